@@ -1,0 +1,1 @@
+"""Ensembles, constructions, the encoder and file formats."""

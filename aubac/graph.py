@@ -1,0 +1,34 @@
+"""A sparse binary matrix in the shape that kernels take."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from aubac.inputs import Indices, Matrix
+
+
+class Graph(NamedTuple):
+    """The Tanner graph, listed from both sides.
+
+    Row r holds the columns ``row_columns[row_start[r]:row_start[r + 1]]``, and column c the rows
+    ``column_rows[column_start[c]:column_start[c + 1]]``. Both lists are sorted.
+    """
+
+    row_start: Indices
+    row_columns: Indices
+    column_start: Indices
+    column_rows: Indices
+
+
+def graph_of(H: Matrix) -> Graph:
+    """The graph of a matrix that has passed ``as_matrix``."""
+    by_column = H.tocsc()
+    lists = (H.indptr, H.indices, by_column.indptr, by_column.indices)
+    return Graph(*(entries.astype(np.int64) for entries in lists))
+
+
+def matrix_of(rows: Indices, columns: Indices, shape: tuple[int, int]) -> Matrix:
+    """The matrix with a one at each (row, column), for distinct pairs inside the shape."""
+    places = (np.asarray(rows, dtype=np.int32), np.asarray(columns, dtype=np.int32))
+    return sparse.csr_array((np.ones(len(rows), dtype=np.uint8), places), shape=shape)

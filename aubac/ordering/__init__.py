@@ -1,0 +1,1 @@
+"""Ways to reorder the columns of a parity-check matrix."""

@@ -1,0 +1,23 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
+settings.load_profile("seeded")
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+@pytest.fixture(scope="session")
+def root():
+    return ROOT
+
+
+@pytest.fixture(scope="session")
+def public_matrices():
+    """The folder of other people's matrix files, which is not part of the project."""
+    folder = ROOT.parent / "shared" / "matrices"
+    if not (folder / "manifest.csv").exists():
+        pytest.skip("the collection of public matrix files is not beside this checkout")
+    return folder
