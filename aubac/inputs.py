@@ -66,8 +66,9 @@ def as_matrix(H: MatrixLike) -> Matrix:
             source = source.copy()
             source.check_format(full_check=True)
         # As floats, so that repeated entries cannot wrap round to 0 or 1 when summed.
-        entries = sparse.coo_array(source)
-        matrix = sparse.csr_array((entries.data.astype(np.float64), entries.coords), entries.shape)
+        entries: Any = sparse.coo_array(source)
+        values: Floats = entries.data.astype(np.float64)
+        matrix = sparse.csr_array((values, entries.coords), shape=entries.shape)
     except ValueError as error:
         raise InputError(f"the sparse matrix is malformed: {error}") from None
     matrix.sum_duplicates()
@@ -137,9 +138,9 @@ def as_delays(delays: Delays, n: int, low: int = 0) -> Indices:
     elif isinstance(delays, str):
         delays = (delay for span in parse_delays(delays) for delay in span)
     elif not np.iterable(delays):
-        delays = [delays]  # type: ignore[list-item]
+        delays = [delays]
     name = f"a delay for length {n}"
-    distinct = dict.fromkeys(as_integer(delay, name, low, n) for delay in delays)  # type: ignore[union-attr]
+    distinct = dict.fromkeys(as_integer(delay, name, low, n) for delay in delays)
     if not distinct:
         raise InputError("no delay was given")
     return np.array(list(distinct), dtype=np.int64)
