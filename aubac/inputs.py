@@ -128,6 +128,11 @@ def parse_delays(text: str) -> list[range]:
     return ranges
 
 
+def as_delay(delay: Any, n: int, low: int = 0) -> int:
+    """One delay in low..n."""
+    return as_integer(delay, f"a delay for length {n}", low, n)
+
+
 def as_delays(delays: Delays, n: int, low: int = 0) -> Indices:
     """Delays in low..n, in the order given and each once.
 
@@ -139,8 +144,7 @@ def as_delays(delays: Delays, n: int, low: int = 0) -> Indices:
         delays = (delay for span in parse_delays(delays) for delay in span)
     elif not np.iterable(delays):
         delays = [delays]
-    name = f"a delay for length {n}"
-    distinct = dict.fromkeys(as_integer(delay, name, low, n) for delay in delays)
+    distinct = dict.fromkeys(as_delay(delay, n, low) for delay in delays)
     if not distinct:
         raise InputError("no delay was given")
     return np.array(list(distinct), dtype=np.int64)

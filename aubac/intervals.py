@@ -1,0 +1,43 @@
+"""Exact confidence intervals for error rates."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from aubac.errors import InputError
+from aubac.inputs import Floats, Indices, as_numbers
+
+
+def binomial_interval(failures: ArrayLike, frames: ArrayLike, confidence: float = 0.95) -> Floats:
+    """The two-sided Clopper-Pearson interval, with (low, high) along the last axis.
+
+    With no failure, low is 0 and high is an upper bound of about 3.7 / frames.
+
+    Example:
+        >>> binomial_interval(5, 100).round(4).tolist()
+        [0.0164, 0.1128]
+    """
+    from scipy.special import betainccinv, betaincinv
+
+    lost, sent = as_numbers(failures, "failures"), as_numbers(frames, "frames")
+    if not np.all((lost >= 0) & (lost <= sent)):
+        raise InputError("failures must lie between 0 and the number of frames")
+    if not 0 < confidence < 1:
+        raise InputError(f"the confidence must lie between 0 and 1, not {confidence}")
+    tail = (1 - confidence) / 2
+    low = np.where(lost > 0, betaincinv(lost, sent - lost + 1, tail), 0.0)
+    high = np.where(lost < sent, betainccinv(lost + 1, sent - lost, tail), 1.0)
+    return np.stack([low, high], axis=-1)
+
+
+def mean_interval(failures: Indices, frames: Indices) -> tuple[float, float]:
+    """A 95 % interval for the plain mean of several error rates.
+
+    Counts over equal numbers of frames are pooled. The binomial interval stays valid for them
+    although their rates differ, since such a sum is more concentrated than a binomial one. Where
+    the numbers of frames differ, the pools share the 5 % between them.
+    """
+    sizes, pool, members = np.unique(frames, return_inverse=True, return_counts=True)
+    lost = np.bincount(pool, weights=failures)
+    bounds = binomial_interval(lost, sizes * members, 1 - 0.05 / len(sizes))
+    low, high = (bounds * members[:, None]).sum(axis=0) / len(frames)
+    return float(low), float(high)

@@ -1,0 +1,90 @@
+"""Peeling on 512 erasure patterns at once.
+
+Whether peeling finishes depends only on which bits are erased, so no bit values appear here.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from aubac.errors import InputError
+from aubac.inputs import Flags, Matrix, MatrixLike, Words, as_bits, as_matrix
+from aubac.jit import kernel
+from aubac.lanes import LANES, any_set, broadcast, load, pack, store, unpack
+
+
+class Checks(NamedTuple):
+    """The rows of H, lightest first: those finish first, and equal loops are predicted well."""
+
+    start: NDArray[np.uint64]
+    columns: NDArray[np.uint32]
+
+
+def checks_of(H: Matrix) -> Checks:
+    """The checks of a matrix that has passed ``as_matrix``."""
+    by_weight = H[np.argsort(np.diff(H.indptr), kind="stable")]
+    return Checks(by_weight.indptr.astype(np.uint64), by_weight.indices.astype(np.uint32))
+
+
+@kernel
+def peel_lanes(checks: Checks, erased: Words, users: int, delay: int) -> None:
+    """Clear every erasure that peeling recovers.
+
+    ``erased`` has a row for each received symbol. User u's column c is symbol c + u * delay,
+    so one list of checks serves both users at every delay.
+    """
+    start, columns = checks
+    count = (len(start) - 1) * users
+    live = np.empty((count, 3), dtype=np.uint32)
+    for check in range(len(start) - 1):
+        for user in range(users):
+            entry = check * users + user
+            live[entry, 0], live[entry, 1] = start[check], start[check + 1]
+            live[entry, 2] = user * delay
+
+    moving = True
+    while moving:
+        recovered = broadcast(0)
+        kept = np.uint64(0)
+        for entry in range(count):
+            first, last, shift = live[entry, 0], live[entry, 1], live[entry, 2]
+            one = two = broadcast(0)
+            for edge in range(first, last):
+                bit = load(erased, columns[edge] + shift)
+                two |= one & bit
+                one |= bit
+            recovered |= one ^ two
+            for edge in range(first, last):
+                symbol = columns[edge] + shift
+                store(erased, symbol, load(erased, symbol) & two)
+            # A check that is complete in every lane drops out of the later sweeps.
+            live[kept, 0], live[kept, 1], live[kept, 2] = first, last, shift
+            kept += np.uint64(any_set(two))
+        count = np.int64(kept)  # type: ignore[assignment]
+        moving = any_set(recovered)
+
+
+def peel(H: MatrixLike, erased: ArrayLike) -> Flags:
+    """What single-user peeling leaves of an erasure pattern, or of each row of a batch.
+
+    This is the kernel behind ``simulate``. With ``joint_matrix`` for H it peels both users.
+
+    Example:
+        >>> peel([[1, 1, 0], [0, 1, 1]], [[1, 1, 0], [1, 1, 1]]).astype(int).tolist()
+        [[0, 0, 0], [1, 1, 1]]
+    """
+    matrix = as_matrix(H)
+    patterns = as_bits(erased, "an erasure pattern")
+    n = matrix.shape[1]
+    if patterns.ndim == 0 or patterns.shape[-1] != n:
+        raise InputError(
+            f"an erasure pattern has {n} entries, but the array has shape {patterns.shape}"
+        )
+    checks, rows = checks_of(matrix), patterns.reshape(-1, n)
+    for first in range(0, len(rows), LANES):
+        batch = rows[first : first + LANES]
+        buffer = pack(batch, n)
+        peel_lanes(checks, buffer, 1, 0)
+        batch[:] = unpack(buffer, len(batch))
+    return patterns.astype(bool)
