@@ -79,7 +79,7 @@ def core_system(graph: Graph, columns: Indices, rows: Indices) -> tuple[Words, i
     symbol = 0
     for step in range(len(columns)):
         for word in range(width):
-            value[word] = 0 if rows[step] == SET_ASIDE else system[rows[step], word]
+            value[word] = np.uint64(0) if rows[step] == SET_ASIDE else system[rows[step], word]
         if rows[step] == SET_ASIDE:
             value[symbol // 64] = np.uint64(1) << np.uint64(symbol % 64)
             symbol += 1
