@@ -1,0 +1,40 @@
+PYTHON ?= python3
+PORT ?= 8000
+BIN := .venv/bin
+INSTALLED := .venv/installed
+
+# Notebooks must run on the environment's own Python.
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: book test lab serve lint data clean
+
+book: $(INSTALLED)  ## Run every chapter and build the site into _build/html
+	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
+
+test: $(INSTALLED)  ## Run the tests, and compare each chapter's outputs with the committed ones
+	$(BIN)/pytest --nbval $(PYTEST_FLAGS)
+
+lab: $(INSTALLED)  ## Open the chapters in JupyterLab
+	$(BIN)/jupyter lab chapters/01-channel.ipynb --ServerApp.root_dir=.
+
+serve: $(INSTALLED)  ## Show the built site on this machine only
+	test -f _build/html/index.html || $(MAKE) book
+	$(BIN)/python -m http.server $(PORT) --bind 127.0.0.1 --directory _build/html
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy --strict
+
+data: $(INSTALLED)  ## Make the table behind the paper's Fig. 6 again
+	$(BIN)/aubac run data/fig6.toml -o data/fig6.new.csv
+	mv data/fig6.new.csv data/fig6.csv
+
+clean:
+	rm -rf _build
+
+$(INSTALLED): requirements.txt pyproject.toml
+	$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "aubac needs Python 3.11 or later")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet -r requirements.txt -e .
+	touch $@
