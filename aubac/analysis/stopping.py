@@ -1,0 +1,200 @@
+"""Every minimal joint stopping set up to a size, and the error floor that they predict."""
+
+import warnings
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import overload
+
+import numpy as np
+
+from aubac.analysis.stopping_search import Searcher, StoppingSet
+from aubac.inputs import (
+    Delays,
+    Floats,
+    Indices,
+    Matrix,
+    MatrixLike,
+    Progress,
+    as_delays,
+    as_integer,
+    as_matrix,
+)
+
+BUDGET = 2_000_000_000
+MAX_SETS = 200_000
+
+
+class IncompleteSearchWarning(UserWarning):
+    """A search for stopping sets ended before the size that was asked for."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StoppingSets(Sequence[StoppingSet]):
+    """The sets that a search found, by size, then delay, then positions, and how far it got.
+
+    It behaves as a list, except that an unfinished search never passes for an empty one: it is
+    true in an ``if`` and equals no list, even when its length is 0.
+
+    Attributes:
+        sets: The sets. If the search is unfinished, those of size ``complete_to + 1`` are only
+            the ones that it had reached.
+        delays: The delays searched.
+        max_size: The size that was asked for.
+        complete_to: No minimal set up to this size is missing, at any of the delays.
+        steps: The steps taken. A step is about one look at an entry of the matrix.
+        budget: The steps allowed.
+    """
+
+    sets: tuple[StoppingSet, ...]
+    delays: Indices
+    max_size: int
+    complete_to: int
+    steps: int
+    budget: int
+
+    @property
+    def complete(self) -> bool:
+        """Whether every size up to ``max_size`` was finished."""
+        return self.complete_to == self.max_size
+
+    @property
+    def floor_by_delay(self) -> Floats:
+        """The predicted PUPE of peeling at each of ``delays``, from the listed sets alone.
+
+        If positions are erased independently with probability 1/2, a set S is erased whole with
+        probability 2^-|S|. The prediction is 1 - ∏(1 - 2^-|S|), which is about ∑ 2^-|S|. It is
+        exact for disjoint sets and too high for overlapping ones. Larger sets add to the true
+        PUPE, and at delay 0 or in a structured code the erasures may not be independent.
+        """
+        floors = dict.fromkeys(self.delays.tolist(), 0.0)
+        for found in self.sets:
+            floors[found.delay] += (1 - floors[found.delay]) * 0.5**found.size
+        return np.array(list(floors.values()))
+
+    @property
+    def floor(self) -> float:
+        """The predicted PUPE when each delay is equally likely."""
+        return float(self.floor_by_delay.mean())
+
+    @overload
+    def __getitem__(self, index: int) -> StoppingSet: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[StoppingSet]: ...
+    def __getitem__(self, index: int | slice) -> StoppingSet | list[StoppingSet]:
+        return list(self.sets[index]) if isinstance(index, slice) else self.sets[index]
+
+    def __len__(self) -> int:
+        return len(self.sets)
+
+    def __bool__(self) -> bool:
+        return bool(self.sets) or not self.complete
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, StoppingSets):
+            reach = (self.complete_to, self.max_size) == (other.complete_to, other.max_size)
+            return reach and self.sets == other.sets
+        if isinstance(other, list | tuple):
+            return self.complete and self.sets == tuple(other)
+        return NotImplemented
+
+    def __str__(self) -> str:
+        sizes = Counter(found.size for found in self.sets)
+        unfinished = sizes.pop(self.complete_to + 1, 0)
+        parts = []
+        if sizes:
+            counts = ", ".join(f"{count:,} of size {size}" for size, count in sizes.items())
+            sets = "set" if sizes.total() == 1 else "sets"
+            parts.append(f"{sizes.total():,} {sets} up to size {self.complete_to} ({counts})")
+        elif self.complete_to:
+            parts.append(f"no set up to size {self.complete_to}")
+        if not self.complete:
+            first = self.complete_to + 1
+            span = f"size {first}" if first == self.max_size else f"sizes {first}..{self.max_size}"
+            seen = f" (at least {unfinished:,} of size {first})" if unfinished else ""
+            limit = f"its budget of {self.budget:,} steps"
+            limit = limit if self.steps > self.budget else "its limit on the number of sets"
+            parts.append(f"{span} unknown{seen}: the search reached {limit}")
+        return "; ".join(parts)
+
+    def __repr__(self) -> str:
+        return f"<StoppingSets: {self}>"
+
+
+def stopping_sets(
+    H: MatrixLike,
+    delays: Delays = None,
+    max_size: int = 6,
+    *,
+    budget: int = BUDGET,
+    max_sets: int = MAX_SETS,
+    progress: Progress = None,
+) -> StoppingSets:
+    """List the minimal joint stopping sets up to a size.
+
+    A non-empty set S of overlap positions is a joint stopping set at delay τ if no check meets
+    the columns S exactly once, and none meets the columns S + τ exactly once. It is minimal if
+    it holds no smaller one. Peeling fails exactly when a minimal set is erased whole.
+
+    The sizes are searched in turn. If a limit is reached first, the result's ``complete_to`` is
+    the last size finished, and an ``IncompleteSearchWarning`` says so.
+
+    Args:
+        H: The parity-check matrix.
+        delays: Delays in 0..n. The default is 1..50, or 1..n-1 for a shorter code.
+        max_size: The largest number of overlap positions in a set. A 4SET has 2.
+        budget: The most steps to take. The default is some seconds of work.
+        max_sets: The most sets to list, which bounds the memory.
+        progress: Called with the sizes finished so far and the sizes in all.
+
+    Example:
+        >>> from aubac.codes.examples import WITH_4SET
+        >>> found = stopping_sets(WITH_4SET, delays=[2, 3], max_size=4)
+        >>> list(found)
+        [StoppingSet(delay=2, positions=(0, 3))]
+        >>> found.floor_by_delay.tolist(), found.complete_to
+        ([0.25, 0.0], 4)
+    """
+    matrix = as_matrix(H)
+    found = find_sets(
+        matrix,
+        as_delays(delays, matrix.shape[1]),
+        as_integer(max_size, "max_size", low=1),
+        as_integer(budget, "the budget", low=1),
+        as_integer(max_sets, "max_sets", low=1),
+        progress,
+    )
+    warn_if_incomplete(found)
+    return found
+
+
+def find_sets(
+    H: Matrix,
+    delays: Indices,
+    max_size: int,
+    budget: int = BUDGET,
+    max_sets: int = MAX_SETS,
+    progress: Progress = None,
+) -> StoppingSets:
+    """``stopping_sets`` for checked arguments, and without the warning."""
+    n = H.shape[1]
+    searcher = Searcher(H, np.arange(n), delays, max_sets)
+    sizes = min(max_size, n - int(delays.min()))
+    sets: list[StoppingSet] = []
+    steps, complete_to = 0, max_size
+    for size in range(1, sizes + 1):
+        findings = searcher.everywhere(size, budget - steps)
+        steps += findings.steps
+        sets += sorted(found for found in findings.sets if found.size == size)
+        if not findings.finished:
+            complete_to = size - 1
+            break
+        if progress:
+            progress(size, sizes)
+    return StoppingSets(tuple(sets[:max_sets]), delays, max_size, complete_to, steps, budget)
+
+
+def warn_if_incomplete(found: StoppingSets) -> None:
+    """Warn the caller of a public function, who may look at nothing but the length."""
+    if not found.complete:
+        warnings.warn(str(found), IncompleteSearchWarning, stacklevel=3)
