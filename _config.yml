@@ -1,0 +1,45 @@
+title: Two users, one code
+author: The aubac contributors
+only_build_toc_files: true
+exclude_patterns: [".*", "**/.*", _build]
+bibtex_bibfiles: [references.bib]
+
+execute:
+  execute_notebooks: force
+  timeout: 600
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+html:
+  favicon: _static/favicon.svg
+  home_page_in_navbar: true
+
+sphinx:
+  extra_extensions:
+    - sphinx_proof
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+  local_extensions:
+    solutions: _ext
+  config:
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_merge_streams: true
+    # The widget manager would come from another host, and has no kernel to talk to.
+    nb_ipywidgets_js: {}
+    myst_heading_anchors: 3
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_use_ivar: true
+    html_context: {default_mode: auto}
+    html_show_copyright: false
+    html_theme_options:
+      # With the search button there, the sidebar's button is dead at phone width.
+      navbar_persistent: []
+      use_download_button: true
+      home_page_in_toc: true

@@ -1,0 +1,102 @@
+"""Plots of simulation results. They need matplotlib and nothing of a notebook."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
+
+from aubac.errors import InputError
+from aubac.figures.style import COLORS, GREY, LOOKS, look, subplots
+
+if TYPE_CHECKING:
+    from aubac.simulation import Simulation
+
+# An arrow that hangs from the point.
+UPPER_BOUND = [(-1, 0), (1, 0), (0, 0), (0, -2.4), (-0.8, -1.4), (0, -2.4), (0.8, -1.4), (0, -2.4)]
+UPPER_BOUND_LOOK: dict[str, Any] = {
+    "marker": UPPER_BOUND,
+    "markersize": 13,
+    "markerfacecolor": "none",
+    "linestyle": "",
+}
+PLAIN_LOOKS = [("blue", "o"), ("orange", "s"), ("green", "D"), ("purple", "^"), ("sky", "v")]
+
+
+def plot_estimates(
+    axes: Axes, x: ArrayLike, estimates: ArrayLike, intervals: ArrayLike, **style: Any
+) -> None:
+    """Draw error rates with their intervals on a logarithmic axis.
+
+    A rate of zero is no estimate: it gets an arrow down from the upper end of its interval.
+
+    Args:
+        axes: Where to draw.
+        x: One place for each estimate.
+        estimates: The measured rates.
+        intervals: A (low, high) pair for each.
+        style: Keywords for ``Axes.plot``, such as ``**look("peg")``.
+    """
+    order = np.argsort(np.asarray(x), kind="stable")
+    places, rates = np.asarray(x)[order], np.asarray(estimates, dtype=float)[order]
+    low, high = np.asarray(intervals, dtype=float)[order].T
+    seen = rates > 0
+    axes.set_yscale("log")
+    (line,) = axes.plot(places, np.where(seen, rates, np.nan), **style)
+    axes.vlines(places[seen], low[seen], high[seen], color=line.get_color(), linewidth=1)
+    if not seen.all():
+        axes.plot(
+            places[~seen], high[~seen], color=line.get_color(), gid="bound", **UPPER_BOUND_LOOK
+        )
+
+
+def legend_above(axes: Axes, *, columns: int = 2) -> None:
+    """Put the legend where it hides no data, and explain the arrows if there are any."""
+    handles, labels = axes.get_legend_handles_labels()
+    if any(line.get_gid() == "bound" for line in axes.lines):
+        handles.append(Line2D([], [], color=GREY, **UPPER_BOUND_LOOK))
+        labels.append("no failure: upper bound")
+    if handles:
+        axes.legend(
+            handles, labels, loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderpad=0
+        )
+
+
+def plot_pupe_by_delay(
+    simulations: "Simulation | Mapping[str, Simulation]", *, axes: Axes | None = None
+) -> Figure:
+    """PUPE against the delay, with 95 % intervals. Zero failures shows as an upper bound.
+
+    Args:
+        simulations: One simulation, or several by label. A label that names a method, such as
+            ``"peg+algorithm2"``, gets that method's colour and marker.
+        axes: Where to draw. By default a new figure is made.
+
+    Example:
+        >>> import aubac
+        >>> from aubac.codes.examples import HAMMING
+        >>> figure = plot_pupe_by_delay({"Hamming": aubac.simulate(HAMMING, frames=512, rng=0)})
+        >>> figure.axes[0].get_ylabel()
+        'PUPE'
+    """
+    labelled = simulations if isinstance(simulations, Mapping) else {"": simulations}
+    if not labelled:
+        raise InputError("there is no simulation to plot")
+    axes = axes or subplots()[1]
+    for index, (label, result) in enumerate(labelled.items()):
+        color, marker = PLAIN_LOOKS[index % len(PLAIN_LOOKS)]
+        plain = {"label": label, "color": COLORS[color], "marker": marker}
+        style = look(label) if label in LOOKS else plain
+        style |= {"linewidth": 1, "markersize": 5 if len(result.delays) <= 25 else 3.5}
+        plot_estimates(axes, result.delays, result.pupe_by_delay, result.interval_by_delay, **style)
+    axes.set(xlabel="delay τ", ylabel="PUPE")
+    axes.set_ylim(bottom=axes.get_ylim()[0] / 1.5)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+    legend_above(axes)
+    figure = axes.figure.figure
+    assert isinstance(figure, Figure)
+    return figure

@@ -1,0 +1,127 @@
+"""One look for every figure: a colour-blind-safe palette and a fixed mark for each method."""
+
+from typing import Any, NamedTuple
+
+import matplotlib
+from cycler import cycler
+from matplotlib.figure import Figure
+
+# The first six are Okabe and Ito's colours, the next three Paul Tol's.
+COLORS = {
+    "blue": "#0072b2",
+    "orange": "#e69f00",
+    "green": "#009e73",
+    "red": "#d55e00",
+    "purple": "#cc79a7",
+    "sky": "#56b4e9",
+    "wine": "#882255",
+    "olive": "#999933",
+    "indigo": "#332288",
+    "ink": "#222222",
+    "grey": "#707070",
+    "faint": "#d4d4d4",
+    "grid": "#e6e6e6",
+    "paper": "#ffffff",
+}
+# What takes their place on a dark page.
+DARK_COLORS = {
+    "blue": "#3f97e0",
+    "green": "#1fbd8f",
+    "red": "#f06a2b",
+    "sky": "#9ad7fa",
+    "wine": "#d9548f",
+    "indigo": "#9a8cf0",
+    "ink": "#e4e7eb",
+    "grey": "#a0a6ae",
+    "faint": "#4d545e",
+    "grid": "#30353c",
+    "paper": "#121212",
+}
+EARLY, LATE = COLORS["blue"], COLORS["orange"]
+FAULT, GOOD = COLORS["red"], COLORS["green"]
+INK, GREY, FAINT = COLORS["ink"], COLORS["grey"], COLORS["faint"]
+
+
+class Look(NamedTuple):
+    """How a method is drawn. The colour is a key of ``COLORS``; the rest is as in matplotlib."""
+
+    label: str
+    color: str
+    marker: str
+    linestyle: str
+
+
+LOOKS = {
+    "rcc": Look("RCC", "orange", "s", "-"),
+    "even-rcc": Look("Even-RCC", "red", "D", "-"),
+    "even-rcc+algorithm2": Look("Even-RCC + Alg. 2", "purple", "P", "--"),
+    "peg": Look("PEG", "sky", "^", "-"),
+    "peg+algorithm2": Look("PEG + Alg. 2", "blue", "v", "--"),
+    "optimizer": Look("PEG + optimiser", "green", "o", "-"),
+    "nested": Look("nested pairs", "indigo", "<", "--"),
+    "algorithm1": Look("Algorithm 1", "olive", ">", "--"),
+    "anneal": Look("annealing", "wine", "h", "-"),
+    "design": Look("designed code", "ink", "*", "-"),
+    "paper": Look("the paper's value", "ink", "x", ""),
+    "bound": Look("bound", "grey", "", "--"),
+    "limit": Look("limit", "grey", "", ":"),
+}
+
+# At this width, scaled down to a phone, 10-point text is still about 10 pixels high.
+WIDTH = 5.2
+
+SETTINGS: dict[Any, Any] = {
+    "font.size": 10.5,
+    "axes.titlesize": 10.5,
+    "axes.titlelocation": "left",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.edgecolor": GREY,
+    "axes.labelcolor": INK,
+    "axes.prop_cycle": cycler(color=list(COLORS.values())[:9]),
+    "grid.color": COLORS["grid"],
+    "text.color": INK,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "xtick.labelsize": 10,
+    "ytick.labelsize": 10,
+    "legend.fontsize": 10,
+    "legend.frameon": False,
+    "legend.columnspacing": 1.2,
+    "lines.linewidth": 1.6,
+    "lines.markersize": 5.5,
+    "savefig.dpi": 200,
+    "svg.hashsalt": "aubac",
+}
+
+
+def look(method: str, **changes: Any) -> dict[str, Any]:
+    """The keywords that draw a method in ``plot`` or ``errorbar``.
+
+    Example:
+        >>> look("peg", label="before")
+        {'label': 'before', 'color': '#56b4e9', 'marker': '^', 'linestyle': '-'}
+    """
+    chosen = LOOKS[method]
+    return chosen._asdict() | {"color": COLORS[chosen.color]} | changes
+
+
+def subplots(
+    rows: int = 1, columns: int = 1, *, height: float = 3.4, **options: Any
+) -> tuple[Figure, Any]:
+    """A figure of the book's width and its axes. This also sets matplotlib's defaults to the style.
+
+    The figure is unknown to pyplot, so it needs no display and never shows up without its caption.
+
+    Example:
+        >>> figure, (top, bottom) = subplots(2, height=4, sharex=True)
+        >>> figure.get_size_inches().tolist()
+        [5.2, 4.0]
+    """
+    matplotlib.rcParams.update(SETTINGS)
+    figure = Figure(figsize=(WIDTH, height), layout="constrained")
+    return figure, figure.subplots(rows, columns, **options)

@@ -1,0 +1,13 @@
+from pathlib import Path
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--no-site",
+        action="store_true",
+        help="test explorers as the notebooks hold them, without building the site",
+    )
+
+
+def pytest_configure(config):
+    config.option.nbval_sanitize_with = str(Path(__file__).parent / "tests" / "nbval.cfg")
