@@ -4,6 +4,8 @@ from aubac.analysis.bounds import distance_bound as distance_bound
 from aubac.analysis.bounds import fewest_distances as fewest_distances
 from aubac.analysis.bounds import rate_bound as rate_bound
 from aubac.analysis.degree_one import has_degree_one_set as has_degree_one_set
+from aubac.analysis.density import best_checks as best_checks
+from aubac.analysis.density import threshold as threshold
 from aubac.analysis.distances import FourSet as FourSet
 from aubac.analysis.distances import count_4sets as count_4sets
 from aubac.analysis.distances import degree_one_columns as degree_one_columns
@@ -25,6 +27,9 @@ from aubac.codes.ensembles import ENSEMBLE_1 as ENSEMBLE_1
 from aubac.codes.ensembles import ENSEMBLE_2 as ENSEMBLE_2
 from aubac.codes.ensembles import ENSEMBLE_3 as ENSEMBLE_3
 from aubac.codes.ensembles import Ensemble as Ensemble
+from aubac.codes.formats import FileNotice as FileNotice
+from aubac.codes.formats import read_matrix as read_matrix
+from aubac.codes.formats import write_matrix as write_matrix
 from aubac.codes.peg import peg as peg
 from aubac.codes.random import even_rcc as even_rcc
 from aubac.codes.random import rcc as rcc
