@@ -1,0 +1,190 @@
+"""Running a campaign: find what its table lacks, and keep the workers busy with that."""
+
+import os
+import queue
+import tempfile
+import warnings
+from collections import deque
+from collections.abc import Iterator, Mapping
+from concurrent.futures import Future
+from contextlib import ExitStack
+from functools import partial
+from itertools import islice
+from pathlib import Path
+from time import monotonic
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from aubac.campaign.plan import Plan, read_plan
+from aubac.campaign.rows import Row, differences
+from aubac.campaign.summary import Summary, Tally, tally
+from aubac.campaign.table import Appender, open_sheet
+from aubac.campaign.tasks import Job
+from aubac.campaign.workers import Pool, dask_cluster, in_process, local_processes, usable_cores
+from aubac.errors import InputError
+from aubac.inputs import Indices, Progress, as_integer
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+BATCH_SECONDS = 0.25
+"""A batch should take this long: far longer than handing it over, and little to lose in a crash."""
+BATCHES_PER_SECOND = 100
+"""With many workers the batches grow, so that a scheduler need not handle more than this."""
+MAX_BATCH = 5000
+
+
+def run_campaign(
+    campaign: str | os.PathLike[str] | Mapping[str, Any],
+    table: str | os.PathLike[str] | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: "str | Client | None" = None,
+    seed: int | None = None,
+    progress: Progress = None,
+) -> Summary:
+    """Simulate many codes, adding a row to a table for each, and skip those that it already has.
+
+    A task draws one code, orders its columns and simulates it. Its random numbers follow from the
+    seed and from which task it is, so the rows are the same however the work is spread, stopped
+    and taken up again.
+
+    Args:
+        campaign: A campaign file in TOML, or a dictionary with the same keys.
+        table: The CSV file of results. Without one, nothing is kept but the summary.
+        workers: How many processes to use on this machine. By default, one for each core.
+        scheduler: The address of a Dask scheduler, or a Dask client, to use in their place.
+        seed: Takes the place of the campaign's seed.
+        progress: Called now and then with the tasks done and the tasks in all.
+
+    Raises:
+        InputError: If the campaign is faulty, or the table is damaged, in use, or from other
+            settings. The table is then left as it was.
+        OSError: If the disk is full, or the workers are lost. Run again to carry on.
+
+    Example:
+        >>> plan = {"ensemble": 2, "methods": ["rcc", "peg+algorithm2"], "lengths": [400]}
+        >>> summary = run_campaign(plan | {"codes": 20, "frames": 2000}, workers=1)
+        >>> summary.computed, summary.point("rcc").pupe > summary.point("peg+algorithm2").pupe
+        (40, True)
+    """
+    plan = read_plan(campaign, seed)
+    if workers is not None and scheduler is not None:
+        raise InputError("give workers or a scheduler, not both: a scheduler has its own workers")
+    count = usable_cores() if workers is None else as_integer(workers, "workers", 1, 4096)
+    with ExitStack() as stack:
+        if table is None:
+            table = Path(stack.enter_context(tempfile.TemporaryDirectory()), "results.csv")
+        sheet = stack.enter_context(open_sheet(Path(table), write=True))
+        tallies = tally(sheet.rows(), sheet.name, {})
+        _refuse_other_settings(plan, tallies, sheet.name)
+        backlog, reused = _backlog(plan, tallies, sheet.name)
+        appender = Appender(sheet, Path(table))
+        done, total = reused, plan.codes * len(plan.jobs)
+        if progress:
+            progress(done, total)
+        if backlog:
+            if scheduler is not None:
+                pool = stack.enter_context(dask_cluster(scheduler))
+            elif min(count, total - done) > 1:
+                pool = stack.enter_context(local_processes(count))
+            else:
+                pool = stack.enter_context(in_process())
+            for rows in _work_through(backlog, pool):
+                appender.append(rows)
+                tally(rows, sheet.name, tallies)
+                done += len(rows)
+                if progress:
+                    progress(done, total)
+            appender.sync()
+    points = (
+        tallies[job.fingerprint].point(sheet.name, job.source.name, plan.codes) for job in plan.jobs
+    )
+    return Summary(tuple(points), computed=done - reused, reused=reused)
+
+
+def _refuse_other_settings(plan: Plan, tallies: dict[str, Tally], table: str) -> None:
+    """Each key must be one that this campaign would give if it listed that method and length."""
+    # Rows that spell out their settings come first, since they let the message name the cause.
+    for mark, group in sorted(tallies.items(), key=lambda item: not item[1].settings):
+        row = group.first
+        twins = plan.jobs_like(row.method, row.length)
+        if any(job.fingerprint == mark for job in twins):
+            continue
+        twins = [job for job in twins if job.source.name == row.source] or twins
+        if not twins:
+            cause = f"it has results for {row.source}, length {row.length}, that do not fit"
+        elif twins[0].source.name != row.source:
+            cause = f"it has results for {row.source}, which this campaign does not name"
+        elif group.settings and (clash := differences(twins[0].settings, group.settings)):
+            if clash.startswith("matrix"):
+                clash = f"other content in {row.source}"
+            cause = f"it was made with {clash}"
+        else:
+            cause = f"the row {row.key} was made with other settings, or changed since"
+        raise InputError(f"{table} is not this campaign's table: {cause}. Write to a new table")
+
+
+def _backlog(
+    plan: Plan, tallies: dict[str, Tally], table: str
+) -> tuple[dict[Job, Iterator[int]], int]:
+    """The codes that each job still lacks, and the number of tasks that are done."""
+    finished = {mark: group.point(table).numbers for mark, group in tallies.items()}
+    backlog, reused = {}, 0
+    for job in plan.jobs:
+        numbers = finished.get(job.fingerprint, np.empty(0, dtype=np.int64))
+        numbers = numbers[numbers < plan.codes]
+        reused += len(numbers)
+        if len(numbers) < plan.codes:
+            backlog[job] = _gaps(numbers, plan.codes)
+    if others := sum(map(len, finished.values())) - reused:
+        warnings.warn(
+            f"{table} has {others} rows for methods, lengths or codes that the campaign no longer "
+            "lists: they stay there, and are left out of the summary",
+            stacklevel=3,
+        )
+    return backlog, reused
+
+
+def _gaps(numbers: Indices, stop: int) -> Iterator[int]:
+    start = 0
+    for number in numbers:
+        yield from range(start, number)
+        start = int(number) + 1
+    yield from range(start, stop)
+
+
+def _work_through(backlog: dict[Job, Iterator[int]], pool: Pool) -> Iterator[list[Row]]:
+    """Yield the rows of each batch as it ends, with a bounded number of batches under way.
+
+    The jobs take turns, so a run that is cut short has results for all of them. The clock decides
+    how tasks are grouped, which changes no result.
+    """
+    turns = deque(backlog)
+    sizes = dict.fromkeys(backlog, 1)
+    running: dict[Future[list[Row]], Job] = {}
+    ended: queue.SimpleQueue[Future[list[Row]]] = queue.SimpleQueue()
+    slots, asked = pool.slots(), monotonic()
+    while turns or running:
+        if monotonic() > asked + 1:
+            slots, asked = pool.slots(), monotonic()
+        if turns and len(running) < slots and ended.empty():
+            job = turns.popleft()
+            if codes := list(islice(backlog[job], sizes[job])):
+                future = pool.submit(partial(job.run_all, codes))
+                running[future] = job
+                future.add_done_callback(ended.put)
+                turns.append(job)
+            continue
+        try:
+            future = ended.get(timeout=1)
+        except queue.Empty:
+            continue
+        if future.cancelled():
+            raise ConnectionError("the scheduler dropped the tasks. Run again to carry on")
+        job, rows = running.pop(future), future.result()
+        wanted = max(BATCH_SECONDS, slots / 2 / BATCHES_PER_SECOND)
+        fitting = len(rows) * wanted / max(1e-9, sum(row.seconds for row in rows))
+        sizes[job] = max(1, int(min(fitting, 8 * len(rows), MAX_BATCH)))
+        yield rows

@@ -1,0 +1,93 @@
+"""The plot of a campaign's summary, which is the form of the paper's Fig. 6."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from aubac.campaign import Point, Summary
+from aubac.errors import InputError
+from aubac.figures.plots import legend_above, plot_estimates
+from aubac.figures.style import COLORS, INK, LOOKS, look, subplots
+
+SPARE_MARKERS = "osD^vP<>h*"
+
+
+def plot_summary(
+    summary: Summary, *, methods: Iterable[str] | None = None, axes: Axes | None = None
+) -> Figure:
+    """Mean PUPE against the length, a curve for each source and method, with 95 % intervals.
+
+    Zero failures shows as an upper bound. A ring marks a point with codes that got no order.
+
+    Args:
+        summary: From ``run_campaign`` or ``read_results``.
+        methods: Those to draw. By default all.
+        axes: Where to draw. To add curves to an earlier plot, pass its ``figure.axes[0]``.
+
+    Example:
+        >>> import aubac
+        >>> plan = {"ensemble": 2, "methods": "peg", "lengths": [100, 200], "codes": 3}
+        >>> figure = plot_summary(aubac.run_campaign(plan | {"frames": 1000}, workers=1))
+        >>> [text.get_text() for text in figure.axes[0].get_legend().get_texts()]
+        ['PEG']
+    """
+    curves = curves_of(summary, methods)
+    if not curves:
+        raise InputError("there is no result to plot")
+    several = len({source for source, _ in curves}) > 1
+    axes = axes or subplots(height=3.4 + 0.22 * len(curves) / (1 if several else 2))[1]
+    for (source, method), points in curves.items():
+        style = _style(method, axes)
+        if several or method.startswith("file"):
+            # A dollar sign in a file's name would start mathematics.
+            name = source.removeprefix("file ").replace("$", r"\$")
+            style["label"] = f"{style['label']}: {name if len(name) < 40 else '…' + name[-38:]}"
+        lengths, estimates = [point.length for point in points], [point.pupe for point in points]
+        plot_estimates(axes, lengths, estimates, [point.interval for point in points], **style)
+    ringed = [point for points in curves.values() for point in points if point.no_order]
+    if ringed:
+        places = [(point.length, point.pupe or point.interval[1]) for point in ringed]
+        ring: dict[str, Any] = {"marker": "o", "markersize": 12, "fillstyle": "none", "color": INK}
+        label = "some codes got no order"
+        label = "" if label in axes.get_legend_handles_labels()[1] else label
+        axes.plot(*zip(*places, strict=True), linestyle="", label=label, **ring)
+    axes.set(xscale="log", xlabel="length n", ylabel="mean PUPE")
+    ticks: list[int] = []
+    drawn = sorted({round(n) for line in axes.lines for n in np.ravel(line.get_xdata()) if n > 1})
+    for n in drawn:
+        if not ticks or n > ticks[-1] * (drawn[-1] / drawn[0]) ** 0.11:
+            ticks.append(n)
+    axes.set_xticks(ticks, map(str, ticks))
+    axes.set_xticks([], minor=True)
+    longest = max(map(len, axes.get_legend_handles_labels()[1]))
+    legend_above(axes, columns=1 if longest > 24 else 2)
+    figure = axes.figure.figure
+    assert isinstance(figure, Figure)
+    return figure
+
+
+def curves_of(
+    summary: Summary, methods: Iterable[str] | None = None
+) -> dict[tuple[str, str], list[Point]]:
+    """The points by source and method."""
+    wanted = None if methods is None else {methods} if isinstance(methods, str) else set(methods)
+    curves: dict[tuple[str, str], list[Point]] = {}
+    for point in summary.points:
+        if wanted is None or point.method in wanted:
+            curves.setdefault((point.source, point.method), []).append(point)
+    return curves
+
+
+def _style(method: str, axes: Axes) -> dict[str, Any]:
+    """The method's own look, or a spare one if it has none or another source has taken it."""
+    name = "optimizer" if method == "peg+optimize" else method
+    style = look(name) if name in LOOKS else {"label": method}
+    taken = [line.get_color() for line in axes.get_legend_handles_labels()[0]]  # type: ignore[attr-defined]
+    if style.get("color") in [None, *taken]:
+        palette = list(COLORS.values())[:9]
+        color = min(palette, key=taken.count)
+        style |= {"color": color, "marker": SPARE_MARKERS[len(taken) % len(SPARE_MARKERS)]}
+    return style
