@@ -50,7 +50,7 @@ def test_every_received_word_gets_the_answer_of_a_full_search(seed):
 
 
 def test_longer_codes_agree_with_plain_peeling_and_with_rank():
-    H = random_matrix(np.random.default_rng(5), 27, 100, degrees=(2, 3, 3, 4))
+    H = random_matrix(np.random.default_rng(5), 31, 100, degrees=(2, 3, 3, 4))
     outcomes = set()
     for early, late in zip(*aubac.draw_frames(H, 8, 150, rng=0), strict=True):
         y = aubac.transmit(early, late, 8)
