@@ -65,6 +65,8 @@ def as_matrix(H: MatrixLike) -> Matrix:
             # scipy converts between formats without looking at the indices.
             source = source.copy()
             source.check_format(full_check=True)
+            if (np.diff(source.indptr) < 0).any():
+                raise ValueError("its index pointers decrease")
         # As floats, so that repeated entries cannot wrap round to 0 or 1 when summed.
         entries: Any = sparse.coo_array(source)
         values: Floats = entries.data.astype(np.float64)

@@ -52,6 +52,7 @@ def test_stored_zeros_and_unsorted_indices_are_mended_in_a_copy():
         (sparse.csr_array([[0, 0], [0, -1]]), r"entry \[1, 1\] is -1"),
         (sparse.coo_array((np.ones(257, np.uint8), ([0] * 257, [0] * 257))), "is 257"),
         (sparse.csr_array(([1], [5], [0, 1]), shape=(1, 3)), "malformed"),
+        (sparse.csr_array(([1], [0], [0, 10**6, 0]), shape=(2, 2)), "malformed"),
     ],
 )
 def test_what_is_no_binary_matrix_is_refused(H, cause):
