@@ -67,6 +67,7 @@ class Growth(NamedTuple):
     """
 
     room: Indices  # of a check: its free sockets
+    part: NDArray[np.uint32]  # of a check: the label of its connected component
     newest: NDArray[np.uint32]  # of a check: its latest edge
     older: NDArray[np.uint32]  # of an edge: the one before it on the same check
     sibling: NDArray[np.uint32]  # of an edge: the next one round the same column
@@ -112,7 +113,7 @@ def grow_all(columns: Indices, room: Indices, lowest: bool, stream: Words) -> In
     """The wiring. It has a double edge only where the last free sockets left no other choice."""
     start = sockets.starts_of(columns) + 1
     links = (np.zeros(size, dtype=np.uint32) for size in (len(room), *[start[-1]] * 3))
-    graph = Growth(room, *links)
+    graph = Growth(room, np.arange(len(room), dtype=np.uint32), *links)
     last = max(0, len(columns) - LAST_COLUMNS)
     stride = 1 + STEPS_BETWEEN_RETURNS // (int(start[-1]) * int(columns.max(initial=1)))
     shortest = NO_CYCLE
@@ -135,19 +136,28 @@ def grow_all(columns: Indices, room: Indices, lowest: bool, stream: Words) -> In
 @kernel
 def grow(graph: Growth, start: Indices, lowest: bool, stream: Words) -> int:
     """Wire the columns whose edges begin at ``start``. Returns the shortest cycle so closed."""
-    room, newest, older, sibling, check = graph
+    room, part, newest, older, sibling, check = graph
     m = len(room)
     seen_for = np.zeros(m, dtype=np.uint32)
     queue = np.zeros(m + 1, dtype=np.uint32)
     roomiest = np.zeros(m, dtype=np.int64)
     waiting, most_room, open_checks, shortest = 0, 0, 0, NO_CYCLE
+    apart = m
     for row in range(m):
         open_checks += room[row] > 0
 
     for column in range(len(start) - 1):
         first = start[column]
         for edge in range(first, start[column + 1]):
-            if edge > first:
+            # No search is needed until all checks with room are connected, and then they stay so.
+            if edge > first and apart:
+                apart = list_other_parts(room, part, part[check[first]], queue)
+            if edge > first and apart:
+                row = pick_roomiest(room, queue, np.int64(0), apart, stream)  # type: ignore[arg-type]
+                kept, merged = part[check[first]], part[row]
+                for other in range(m):
+                    part[other] = kept if part[other] == merged else part[other]
+            elif edge > first:
                 low, high, cycle = farthest(graph, first, edge, open_checks, seen_for, queue)
                 row = pick_roomiest(room, queue, low, high, stream)
                 shortest = min(shortest, cycle)
@@ -187,7 +197,7 @@ def farthest(
     Returns low, high and a length: ``queue[low:high]`` holds the farthest checks that have room,
     among others that have none, and an edge to one of them closes a cycle of that length.
     """
-    room, newest, older, sibling, check = graph
+    room, _, newest, older, sibling, check = graph
     one = np.uint64(1)
     low = tail = np.uint64(0)
     for own in range(first, edge):
@@ -196,7 +206,7 @@ def farthest(
             tail += one
             open_checks -= room[check[own]] > 0
     cycle = 2
-    while open_checks and low < tail:
+    while open_checks:
         head, low = low, tail
         cycle += 2
         while open_checks and head < low:
@@ -213,13 +223,19 @@ def farthest(
                     open_checks -= new & (room[row] > 0)
                     way_out = sibling[way_out]
                 way_in = older[way_in]
-    if not open_checks:
-        return np.int64(low), np.int64(tail), cycle  # type: ignore[return-value]
-    tail = np.uint64(0)
+    return np.int64(low), np.int64(tail), cycle  # type: ignore[return-value]
+
+
+@kernel
+def list_other_parts(
+    room: Indices, part: NDArray[np.uint32], own: np.uint32, queue: NDArray[np.uint32]
+) -> int:
+    """Put the checks with room outside one component into the queue, and count them."""
+    count = 0
     for row in range(len(room)):
-        queue[tail] = row
-        tail += np.uint64(seen_for[row] != edge)
-    return 0, np.int64(tail), NO_CYCLE  # type: ignore[return-value]
+        queue[count] = row
+        count += (part[row] != own) & (room[row] > 0)
+    return count
 
 
 @kernel
