@@ -149,9 +149,9 @@ def stopping_sets(
 
     Example:
         >>> from aubac.codes.examples import WITH_4SET
-        >>> found = stopping_sets(WITH_4SET, delays=[2, 3], max_size=4)
+        >>> found = stopping_sets(WITH_4SET, delays=[2, 4], max_size=4)
         >>> list(found)
-        [StoppingSet(delay=2, positions=(0, 3))]
+        [StoppingSet(delay=2, positions=(1, 4))]
         >>> found.floor_by_delay.tolist(), found.complete_to
         ([0.25, 0.0], 4)
     """

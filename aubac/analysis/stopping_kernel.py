@@ -17,6 +17,8 @@ from aubac.jit import kernel
 
 # What it costs to add and remove a position, in the time that it takes to read one entry of H.
 STEPS_PER_NODE = 10
+# A set costs 2^-size, but no less than one of this size, so that sums of costs are exact.
+LIGHTEST = 32
 
 
 @kernel
@@ -169,7 +171,7 @@ def search(
                 elif fewest:
                     steps += 4 * size * (size + top)
                     if is_minimal(graph, order, delay, members[:size], hits, peeled):
-                        cost += 1 / (1 << min(size, 62))
+                        cost += 1 / (1 << min(size, LIGHTEST))
                         if count == len(found) or cost > max_cost:
                             return count, steps, False
                         found[count, 0], found[count, 1] = delay, size

@@ -53,7 +53,7 @@ class Searcher:
         self.max_sets = max_sets
         self.open_mask = 1 if even else -1
         self.widest = int(np.diff(self.graph.row_start).max(initial=1))
-        self.found = np.empty((0, 0), dtype=np.int64)
+        self.table_length = 512
 
     def swap(self, first: int, second: int) -> None:
         """Exchange the columns at two places."""
@@ -72,12 +72,13 @@ class Searcher:
         steps = 0
         for turn in range(len(self.delays)):
             delay = self.delays[turn : turn + 1]
-            for start in range(0, n - int(delay[0]), piece):
-                through = places[: min(start + piece, n - int(delay[0]))]
+            overlap = n - int(delay[0])
+            done += overlap
+            # Small delays cost more than their share, but not three times as much.
+            limit = min(budget, 3 * budget * done // max(roots, 1)) if paced else budget
+            for start in range(0, overlap, piece):
+                through = places[: min(start + piece, overlap)]
                 room = self.max_sets - len(sets)
-                done += len(through) - start
-                # The first roots cost several times the mean, since nothing is barred yet.
-                limit = min(budget, 8 * budget * done // roots) if paced else budget
                 part = self.run(delay, through, start, max_size, limit - steps, np.inf, room)
                 sets += part.sets
                 steps += part.steps
@@ -99,13 +100,16 @@ class Searcher:
         max_cost: float,
         room: int,
     ) -> Findings:
-        """One call of the kernel."""
-        if self.found.shape[1] != max_size + 2:
-            self.found = np.empty((self.max_sets, max_size + 2), dtype=np.int64)
-        count, steps, finished = search(
-            self.graph, self.order, self.place, delays, through, skip, self.open_mask,
-            self.widest, budget, max_cost, self.found[:room],
-        )  # fmt: skip
-        rows = self.found[:count].tolist()
+        """Call the kernel, again with a longer table if the sets do not fit."""
+        while True:
+            found = np.empty((min(self.table_length, room), max_size + 2), dtype=np.int64)
+            count, steps, finished = search(
+                self.graph, self.order, self.place, delays, through, skip, self.open_mask,
+                self.widest, budget, max_cost, found,
+            )  # fmt: skip
+            if finished or count < len(found) or count == room:
+                break
+            self.table_length *= 8
+        rows = found[:count].tolist()
         sets = [StoppingSet(row[0], tuple(sorted(row[2 : 2 + row[1]]))) for row in rows]
         return Findings(sets, steps, finished)

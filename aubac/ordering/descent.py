@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from aubac.analysis.stopping import MAX_SETS
+from aubac.analysis.stopping_kernel import LIGHTEST
 from aubac.analysis.stopping_search import Searcher, StoppingSet
 from aubac.inputs import Indices, Matrix
 
@@ -18,8 +19,8 @@ STEPS_PER_SET = 2_000
 
 
 def cost_of(sets: Iterable[StoppingSet]) -> float:
-    """∑ 2^-size. Sums of such powers are exact, so their order does not matter."""
-    return sum(0.5**found.size for found in sets)
+    """∑ 2^-size. The sum is exact, so the order of the sets does not matter."""
+    return sum(0.5 ** min(found.size, LIGHTEST) for found in sets)
 
 
 def places_of(found: StoppingSet) -> set[int]:
@@ -34,12 +35,14 @@ class Descent:
         sets: Every minimal set up to size ``complete_to``.
         steps: The steps taken so far, of ``budget``.
         swaps: The swaps that were kept.
+        gain: The cost that they removed.
     """
 
     def __init__(self, H: Matrix, order: Indices, delays: Indices, budget: int, even: bool) -> None:
         self.searcher = Searcher(H, order, delays, MAX_SETS, even)
         self.budget = budget
         self.complete_to = self.steps = self.swaps = 0
+        self.gain = 0.0
         self.sets: set[StoppingSet] = set()
         self.sets_at: defaultdict[int, set[StoppingSet]] = defaultdict(set)
         self.cost_at = np.zeros(len(order))
@@ -85,6 +88,7 @@ class Descent:
             self.replace(gone, findings.sets)
             self.steps += STEPS_PER_SET * (len(gone) + len(findings.sets))
             self.swaps += 1
+            self.gain += cost_of(gone) - cost_of(findings.sets)
         else:
             self.searcher.swap(first, second)
 
@@ -94,9 +98,9 @@ class Descent:
             self.sets.remove(found)
             for place in places_of(found):
                 self.sets_at[place].remove(found)
-                self.cost_at[place] -= 0.5**found.size
+                self.cost_at[place] -= cost_of([found])
         for found in new:
             self.sets.add(found)
             for place in places_of(found):
                 self.sets_at[place].add(found)
-                self.cost_at[place] += 0.5**found.size
+                self.cost_at[place] += cost_of([found])

@@ -1,6 +1,5 @@
 """The best column order that can be found: no small stopping set, and the lowest PUPE."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -23,15 +22,14 @@ from aubac.inputs import (
 )
 from aubac.lanes import LANES
 from aubac.ordering.descent import Descent, cost_of
+from aubac.ordering.racing import is_worse, race, screen
 from aubac.ordering.reordering import Reordering, permute_columns
 from aubac.simulation import Simulation, simulate
 
 # Frames times ones of H in a simulation of the default length.
 SIMULATION_WORK = {"peeling": 600_000_000, "ml": 60_000_000}
-# A difference of this many standard deviations counts as measured.
-MEASURABLE = 2.5
-# The starts are first simulated once their sets up to this size are gone.
-SCREENING_SIZE = 4
+# The starts are first compared when the smallest sets are gone and the costly searches lie ahead.
+SCREENING_SIZES = (4, 5)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -68,8 +66,8 @@ def optimize_order(
     There are three starts: the given order, a shuffle, and a *valley*, with the columns of
     highest degree at both ends and the lowest in the middle. In each, columns are swapped while
     that lowers ∑ 2^-|S| over the minimal sets S up to ``max_size``. The results and the untouched
-    matrix are then simulated. Of those that are not measurably worse than the best, one with no
-    set left wins. So a matrix that nothing improves comes back in its own order.
+    matrix are then simulated. Of those that are not measurably worse than the best, the one with
+    the lowest sum wins. So a matrix that nothing improves comes back in its own order.
 
     Args:
         H: The parity-check matrix.
@@ -78,7 +76,7 @@ def optimize_order(
         rng: A seed or a generator.
         decoder: ``"peeling"`` or ``"ml"``. For ML only the sets that defeat it are removed,
             those that meet each check an even number of times. ``remaining`` lists all.
-        frames: Frames per delay in each simulation, of which there are at most ten. The default
+        frames: Frames per delay in each simulation, of which ten are usual. The default
             is fewer for a larger matrix, and about 5000 at length 1600. With 0 nothing is
             simulated, so nothing guards against an order that is worse through its large sets.
         budget: The most steps of search for each start, as in ``stopping_sets``. If it is too
@@ -91,8 +89,8 @@ def optimize_order(
         >>> result = optimize_order(WITH_4SET, delays=[2], max_size=4, rng=0, frames=10_000)
         >>> result.remaining
         <StoppingSets: no set up to size 4>
-        >>> round(result.before.pupe, 1), result.after.pupe
-        (0.2, 0.0)
+        >>> result.before.pupe > 0.2, result.after.pupe
+        (True, 0.0)
     """
     matrix = as_matrix(H)
     n = matrix.shape[1]
@@ -111,33 +109,34 @@ def optimize_order(
         return simulate(permute_columns(matrix, order), chosen, frames, decoder, workers, generator)
 
     begin = partial(Descent, matrix, delays=chosen, budget=budget, even=decoder == "ml")
-    given = np.arange(n, dtype=np.int64)
-    starts = {"given": begin(given), "shuffled": begin(generator.permutation(n))}
+    untouched = begin(np.arange(n))
+    starts = {"given": begin(untouched.order), "shuffled": begin(generator.permutation(n))}
     if frames:
         starts["valley"] = begin(valley_order(matrix, generator))
-    # A search costs little more than half of the next one, so every other size is skipped.
+    # A search finds the smaller sets too, so every other size can be skipped.
     sizes = range(min(max_size, n), 0, -2)[::-1]
-    screened = False
     for stage, size in enumerate(sizes):
         if not (extended := without_crowded(starts, size)):
             break
         starts = extended
         for descent in starts.values():
             descent.descend((budget - descent.steps) // (len(sizes) - stage + 1), generator)
-        if SCREENING_SIZE <= size < sizes[-1] and not screened:
-            starts, screened = screen(starts, measure if frames else None), True
+        if size in SCREENING_SIZES and size < sizes[-1] and len(starts) > 1:
+            kept = screen(orders_of(starts), measure) if frames else [next(iter(starts))]
+            starts = {name: starts[name] for name in kept}
         if progress:
             progress(stage + 1, len(sizes) + 1)
 
-    start = choose(starts, measure if frames else None)
-    before = after = measure(given) if frames else None
-    if before and start and not np.array_equal(starts[start].order, given):
-        after = measure(starts[start].order)
+    ranked = by_floor(starts, untouched)
+    start = race(orders_of(ranked), measure) if frames else next(iter(ranked))
+    winner = ranked[start]
+    before = after = measure(untouched.order) if frames else None
+    if before and not np.array_equal(winner.order, untouched.order):
+        after = measure(winner.order)
         if is_worse(after, before):
-            start, before = None, measure(given)
-            after = before
+            start, winner = "untouched", untouched
+            before = after = measure(untouched.order)
 
-    winner = starts[start] if start else begin(given)
     reordered = permute_columns(matrix, winner.order)
     if winner.complete_to == sizes[-1] and decoder == "peeling":
         sets = tuple(sorted(winner.sets, key=lambda found: (found.size, found)))
@@ -149,7 +148,7 @@ def optimize_order(
         progress(len(sizes) + 1, len(sizes) + 1)
     return OptimizedOrder(
         reordered, winner.order, winner.swaps,
-        remaining=remaining, start=start or "given", before=before, after=after,
+        remaining=remaining, start=start.replace("untouched", "given"), before=before, after=after,
     )  # fmt: skip
 
 
@@ -177,44 +176,15 @@ def without_crowded(starts: dict[str, Descent], size: int) -> dict[str, Descent]
     }
 
 
-def screen(
-    starts: dict[str, Descent], measure: Callable[[Indices], Simulation] | None
-) -> dict[str, Descent]:
-    """The starts that are worth finishing: only the first, if no simulation can tell them apart."""
-    if measure and len(starts) > 1:
-        lost = {}
-        for name, descent in starts.items():
-            lost[name] = int(measure(descent.order).failures.sum())
-            if not lost[name]:
-                return {name: descent}
-        return {name: starts[name] for name in starts if lost[name] <= 3 * min(lost.values()) + 10}
-    return dict([next(iter(starts.items()))])
+def by_floor(starts: dict[str, Descent], untouched: Descent) -> dict[str, Descent]:
+    """The starts and the untouched order, lowest predicted floor first. A tie changes least."""
+    floors = {name: cost_of(descent.sets) for name, descent in starts.items()}
+    given = starts.get("given")
+    if given is None or given.swaps:
+        floors = {"untouched": floors["given"] + given.gain if given else np.inf} | floors
+    return {name: starts.get(name, untouched) for name in sorted(floors, key=floors.__getitem__)}
 
 
-def choose(
-    starts: dict[str, Descent], measure: Callable[[Indices], Simulation] | None
-) -> str | None:
-    """The start that ended best, or None if the matrix is best left as it came."""
-    costs: dict[str | None, float] = {name: cost_of(each.sets) for name, each in starts.items()}
-    if not measure:
-        return min(costs, key=costs.__getitem__)
-    orders: dict[str | None, Indices] = {name: each.order for name, each in starts.items()}
-    if "given" not in starts or starts["given"].swaps:
-        orders[None], costs[None] = np.sort(next(iter(orders.values()))), np.inf
-    if len(orders) == 1:
-        return "given"
-    results = {name: measure(order) for name, order in orders.items()}
-    best = min(results.values(), key=lambda result: int(result.failures.sum()))
-    close = [name for name in orders if not is_worse(results[name], best)]
-    clean = [name for name in close if costs[name] == 0]
-    if clean:
-        return clean[0]
-    return min(close, key=lambda name: (int(results[name].failures.sum()), costs[name]))
-
-
-def is_worse(first: Simulation, second: Simulation) -> bool:
-    """Whether the first lost measurably more of equally many frames than the second."""
-    excess = int(first.failures.sum() - second.failures.sum())
-    pooled = zip((first.failures + second.failures).tolist(), first.frames.tolist(), strict=True)
-    variance: float = sum(lost * (1 - lost / (2 * frames)) for lost, frames in pooled)
-    return excess > 0 and excess**2 > MEASURABLE**2 * variance
+def orders_of(starts: dict[str, Descent]) -> dict[str, Indices]:
+    """Where each start stands now."""
+    return {name: descent.order for name, descent in starts.items()}

@@ -1,0 +1,165 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import aubac
+from aubac.codes.examples import HAMMING
+from aubac.ordering import optimizer
+from aubac.ordering.descent import Descent, cost_of
+from aubac.ordering.racing import race, screen
+
+DELAYS = range(1, 51)
+
+
+def check_permutation(H, result):
+    dense = H.toarray() if hasattr(H, "toarray") else H
+    assert sorted(result.permutation) == list(range(dense.shape[1]))
+    assert np.array_equal(result.matrix.toarray(), dense[:, result.permutation])
+
+
+@pytest.mark.parametrize("shuffle", [True, False])
+def test_ensemble_2_loses_every_set_up_to_size_8(shuffle):
+    H = aubac.peg(aubac.ENSEMBLE_2, 1600, rng=0, shuffle=shuffle)
+    result = aubac.optimize_order(H, delays=DELAYS, max_size=8, rng=0)
+    check_permutation(H, result)
+    assert result.remaining == [] == aubac.stopping_sets(result.matrix, DELAYS, 8)
+    assert result.before.pupe > 1e-3
+    assert aubac.simulate(result.matrix, DELAYS, 20_000, rng=1).interval[1] < 1e-5
+
+
+def test_every_delay():
+    H = aubac.rcc(aubac.ENSEMBLE_2, 400, rng=0)
+    assert aubac.stopping_sets(H, range(1, 400), 6) != []
+    result = aubac.optimize_order(H, range(1, 400), 6, rng=0, frames=0)
+    assert aubac.stopping_sets(result.matrix, range(1, 400), 6) == []
+    assert result.before is result.after is None
+
+
+def test_wimax_reaches_its_target(public_matrices):
+    H = aubac.read_matrix(public_matrices / "wimax_576_0.5.alist")
+    result = aubac.optimize_order(H, delays=DELAYS, max_size=8, rng=0)
+    assert result.before.pupe == pytest.approx(5.6e-2, rel=0.05)
+    assert aubac.simulate(result.matrix, DELAYS, 20_000, rng=1).interval[1] < 4e-4
+
+
+def test_a_code_that_a_shuffle_harms_is_not_made_worse(public_matrices):
+    H = aubac.read_matrix(public_matrices / "peg_504_252_20.dat")
+    result = aubac.optimize_order(H, DELAYS, rng=0, frames=512)
+    before, after = (aubac.simulate(M, DELAYS, 512, rng=1) for M in (H, result.matrix))
+    assert after.pupe < before.pupe
+
+
+def test_a_good_order_comes_back_as_it_is():
+    H = aubac.peg(aubac.ENSEMBLE_2, 1600, rng=1)
+    good = aubac.optimize_order(H, range(1, 6), rng=0, frames=5000).matrix
+    again = aubac.optimize_order(good, range(1, 6), rng=1, frames=5000)
+    assert again.permutation.tolist() == list(range(1600))
+    assert (again.start, again.attempts) == ("given", 0)
+
+
+def test_a_code_beyond_peeling_comes_back_as_it_is():
+    H = aubac.rcc(aubac.Ensemble(columns={3: 1}, checks={20: 1}), 600, rng=0)
+    result = aubac.optimize_order(H, [1, 2], 4, rng=0, frames=512)
+    assert result.permutation.tolist() == list(range(600))
+    assert result.after.pupe == 1
+
+
+def test_a_winner_that_fresh_frames_show_to_be_worse_is_withdrawn(monkeypatch):
+    # A shuffle harms this code, and the rigged race picks it all the same.
+    H = aubac.peg(aubac.Ensemble(columns={2: 0.5, 3: 0.3, 12: 0.2}, rate=0.5), 400, rng=0)
+    H = H[:, optimizer.valley_order(H, np.random.default_rng(0))]
+    monkeypatch.setattr(optimizer, "race", lambda orders, measure: "shuffled")
+    result = aubac.optimize_order(H, [1, 2, 3], 2, rng=0, frames=2048)
+    assert result.permutation.tolist() == list(range(400))
+    assert result.start == "given"
+
+
+@settings(max_examples=30)
+@given(st.integers(0, 2**32), st.sampled_from(["peeling", "ml"]), st.sampled_from([0, 512]))
+def test_remaining_is_what_a_fresh_search_finds_in_any_matrix(seed, decoder, frames):
+    generator = np.random.default_rng(seed)
+    m, n, max_size = generator.integers(0, 7), generator.integers(1, 14), generator.integers(1, 8)
+    H = (generator.random((m, n)) < generator.uniform(0.05, 0.6)).astype(int)
+    delays, original = range(1, n + 1), H.copy()
+    result = aubac.optimize_order(H, delays, max_size, seed, decoder=decoder, frames=frames)
+    check_permutation(original, result)
+    assert np.array_equal(H, original)
+    assert result.remaining == aubac.stopping_sets(result.matrix, delays, max_size)
+
+
+def test_a_descent_keeps_its_list_true_and_never_raises_the_cost():
+    H, delays = aubac.rcc(aubac.ENSEMBLE_3, 100, rng=0), np.arange(1, 11)
+    descent = Descent(H, np.arange(100), delays, budget=10**9, even=False)
+    assert descent.extend(5)
+    costs = [cost_of(descent.sets)]
+    generator = np.random.default_rng(0)
+    for _ in range(5):
+        descent.descend(500_000, generator)
+        assert descent.sets == set(aubac.stopping_sets(H[:, descent.order], delays, 5))
+        costs.append(cost_of(descent.sets))
+    assert costs == sorted(costs, reverse=True)
+    assert descent.gain == costs[0] - costs[-1] > 0
+
+
+def test_ml_gains_too():
+    H = aubac.rcc(aubac.ENSEMBLE_2, 200, rng=0)
+    result = aubac.optimize_order(H, range(1, 21), 6, rng=0, decoder="ml", frames=1024)
+    assert result.after.interval[1] < result.before.interval[0] / 3
+
+
+def test_one_seed_gives_one_result_on_any_number_of_threads():
+    H = aubac.peg(aubac.ENSEMBLE_2, 200, rng=0)
+    one, two = (aubac.optimize_order(H, rng=3, frames=512, workers=count) for count in (1, 2))
+    assert one.permutation.tolist() == two.permutation.tolist()
+    assert one.after.failures.tolist() == two.after.failures.tolist()
+
+
+def test_a_small_budget_is_stated():
+    H, calls = aubac.peg(aubac.ENSEMBLE_2, 200, rng=0), []
+    with pytest.warns(aubac.IncompleteSearchWarning):
+        result = aubac.optimize_order(
+            H, rng=0, frames=0, budget=600_000, progress=lambda *counts: calls.append(counts)
+        )
+    check_permutation(H, result)
+    assert 0 < result.remaining.complete_to < 8
+    assert result.remaining != []
+    assert calls[-1] == (5, 5)
+
+
+def losing(order):
+    """A stand-in for a simulation, in which an "order" is its own number of failures."""
+    return aubac.Simulation(np.array([1]), np.array([100_000]), np.array([order]))
+
+
+@pytest.mark.parametrize(
+    ("failures", "winner"),
+    [((0, 0), "a"), ((100, 99), "a"), ((100, 50), "b"), ((3, 0), "b"), ((900, 101, 100), "b")],
+)
+def test_a_race_prefers_the_first_until_it_is_measurably_worse(failures, winner):
+    assert race(dict(zip("abc", failures, strict=False)), losing) == winner
+
+
+@pytest.mark.parametrize(
+    ("failures", "kept"),
+    [((0, 0, 0), "a"), ((900, 100, 200), "bc"), ((5, 0, 0), "ab"), ((100_000, 99_900), "a")],
+)
+def test_screening(failures, kept):
+    assert screen(dict(zip("abc", failures, strict=False)), losing) == list(kept)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"delays": [0]}, "delay"),
+        ({"max_size": 0}, "max_size"),
+        ({"decoder": "bp"}, "decoder"),
+        ({"frames": -1}, "frames"),
+        ({"budget": 0}, "budget"),
+        ({"workers": 0}, "workers"),
+        ({"rng": "x"}, "seed"),
+    ],
+)
+def test_bad_input(arguments, cause):
+    with pytest.raises(aubac.InputError, match=cause):
+        aubac.optimize_order(HAMMING, **arguments)
