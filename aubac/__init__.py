@@ -6,6 +6,8 @@ from aubac.analysis.bounds import rate_bound as rate_bound
 from aubac.analysis.degree_one import has_degree_one_set as has_degree_one_set
 from aubac.analysis.density import best_checks as best_checks
 from aubac.analysis.density import threshold as threshold
+from aubac.analysis.diagnosis import Diagnosis as Diagnosis
+from aubac.analysis.diagnosis import diagnose as diagnose
 from aubac.analysis.distances import FourSet as FourSet
 from aubac.analysis.distances import count_4sets as count_4sets
 from aubac.analysis.distances import degree_one_columns as degree_one_columns

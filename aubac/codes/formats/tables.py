@@ -165,12 +165,17 @@ def lift(lines: list[Line], lifting: int, reading: Reading) -> Matrix:
     return matrix_of(places[0].ravel(), places[1].ravel(), shape)
 
 
-def write_dense(H: Matrix, separator: str) -> bytes:
-    """One row a line."""
-    m, n = H.shape
+def check_dense_size(m: int, n: int) -> None:
+    """Dense text of this size could be read back."""
     if m == 0:
         raise InputError("dense text cannot hold a matrix with no rows")
     check_bytes(2 * m * n, f"a {m} x {n} matrix as dense text")
+
+
+def write_dense(H: Matrix, separator: str) -> bytes:
+    """One row a line."""
+    m, n = H.shape
+    check_dense_size(m, n)
     text = np.full((m, n, 2), [ord("0"), ord(separator)], dtype=np.uint8)
     text[(*H.nonzero(), 0)] = ord("1")
     text[:, -1, 1] = ord("\n")
