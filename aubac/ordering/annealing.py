@@ -23,8 +23,8 @@ FORBIDDEN = 2**29  # the cost of distance 0
 WINDOW = 2048  # the most positions that one step weighs
 NOISE_LENGTH = 2**14
 STEPS_PER_CALL = 2**16
-# In penalties. Nearly all progress is made near 0.09; the last two stages only clear up.
-TEMPERATURES = (*(thousandths / 1000 for thousandths in range(120, 64, -4)), 0.05, 0.02)
+# In penalties. The last three stages only clear up.
+TEMPERATURES = (*(thousandths / 1000 for thousandths in range(160, 82, -6)), 0.07, 0.04, 0.01)
 
 
 class _Board(NamedTuple):
@@ -130,8 +130,9 @@ def _prices(n: int) -> NDArray[np.float64]:
     the dual of the linear program that packs fractions of sets.
     """
     off_centre = np.abs(2 * np.arange(n) - (n - 1)) / n
-    distance = np.arange(-n, n) / n
-    return np.concatenate([11 * off_centre * off_centre * off_centre, -14 * distance * distance])
+    distance = np.abs(np.arange(-n, n)) / n
+    for_positions = 30 * off_centre * off_centre * off_centre
+    return np.concatenate([for_positions, -(11 + 27 * distance) * distance])
 
 
 def _schedule(sizes: Indices, n: int, effort: int) -> Iterator[tuple[float, int]]:
