@@ -70,7 +70,8 @@ def read_plan(campaign: str | os.PathLike[str] | Mapping[str, Any], seed: int | 
 
 def _text(data: bytes) -> str:
     try:
-        return decode(data)
+        # Text copied from a web page may have no-break spaces, which TOML refuses.
+        return decode(data).replace("\xa0", " ")
     except InputError:
         raise InputError("it is a binary file, not TOML") from None
 

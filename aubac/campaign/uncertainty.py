@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from aubac.errors import InputError
-from aubac.inputs import as_numbers
+from aubac.inputs import Floats, as_numbers
 from aubac.intervals import binomial_interval
 
 
@@ -44,8 +44,11 @@ def ensemble_interval(failures: ArrayLike, frames: ArrayLike) -> tuple[float, fl
     if len(pupe) == 1 or pupe.min() == pupe.max():
         return float(low), float(high)
     tail = max(ndtr(stdtrit(len(pupe) - 1, 0.025)), 1e-300)
-    ends = []
-    for sample, quantile in (pupe, gammaincinv), (np.append(pupe, pupe.max()), gammainccinv):
-        mean, variance = sample.mean(), sample.var(ddof=1) / len(sample)
-        ends.append(float(quantile(mean**2 / variance, tail) * variance / mean))
-    return min(float(low), ends[0]), min(1.0, max(float(high), ends[1]))
+
+    def end(sample: Floats, quantile: np.ufunc) -> float:
+        # The extra code must not shrink the standard error, as it would for a handful of codes.
+        variance = max(codes.var(ddof=1) / len(codes) for codes in (pupe, sample))
+        return float(quantile(sample.mean() ** 2 / variance, tail) * variance / sample.mean())
+
+    upper = end(np.append(pupe, pupe.max()), gammainccinv)
+    return min(float(low), end(pupe, gammaincinv)), min(1.0, max(float(high), upper))
