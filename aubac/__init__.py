@@ -37,6 +37,8 @@ from aubac.codes.random import even_rcc as even_rcc
 from aubac.codes.random import rcc as rcc
 from aubac.decoding import Decoding as Decoding
 from aubac.decoding import decode as decode
+from aubac.designing.search import Design as Design
+from aubac.designing.search import design as design
 from aubac.errors import InputError as InputError
 from aubac.errors import OrderNotFound as OrderNotFound
 from aubac.gf2 import rank as rank

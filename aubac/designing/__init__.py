@@ -1,0 +1,1 @@
+"""From a length, a rate and the delays to a measured code."""
