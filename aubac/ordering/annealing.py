@@ -5,7 +5,8 @@ column and puts it down again, weighing all positions in one vectorised pass. A 
 penalty for each slot that it would share, plus a price for each slot that it would use.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from itertools import product
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -135,15 +136,18 @@ def _prices(n: int) -> NDArray[np.float64]:
     return np.concatenate([for_positions, -(11 + 27 * distance) * distance])
 
 
-def _schedule(sizes: Indices, n: int, effort: int) -> Iterator[tuple[float, int]]:
-    """Temperatures and their steps: cool again and again, each time four times as slowly."""
+def _coolings(sizes: Indices, n: int, effort: int) -> list[tuple[int, bool]]:
+    """For each cooling, its steps per temperature and whether prices are charged.
+
+    The first is quick and free of prices, so that an easy case gets an unbiased placement. Each of
+    the others is four times as slow as the one before.
+    """
     columns = int(sizes.sum())
     work_per_step = min(n, WINDOW) * (int(sizes.max()) + 2)
-    slowest = effort * max(min(2**31 // work_per_step, 1024 * columns), 4 * columns)
-    lengths = [slowest]
-    while lengths[-1] >= 2 * columns:
+    lengths = [effort * max(min(2**31 // work_per_step, 1024 * columns), 4 * columns)]
+    while lengths[-1] >= 8 * columns:
         lengths.append(lengths[-1] // 4)
-    return ((temperature, steps) for steps in lengths[::-1] for temperature in TEMPERATURES)
+    return [(columns, False), *((steps, True) for steps in reversed(lengths))]
 
 
 def _search(sizes: Indices, n: int, generator: np.random.Generator, effort: int) -> Indices | None:
@@ -160,9 +164,10 @@ def _search(sizes: Indices, n: int, generator: np.random.Generator, effort: int)
     # With Gumbel noise added, the cheapest position follows the Boltzmann distribution.
     count = NOISE_LENGTH + WINDOW
     gumbel = np.log(-np.log((generator.permutation(count) + 0.5) / count))
-    for temperature, steps in _schedule(sizes, n, effort):
+    for (steps, priced), temperature in product(_coolings(sizes, n, effort), TEMPERATURES):
         noise = np.rint(temperature * PENALTY * gumbel).astype(np.int32)
-        board.cost[:] = np.rint(temperature * PENALTY * prices) + PENALTY * (board.users > 0)
+        board.cost[:] = np.rint(priced * temperature * PENALTY * prices)
+        board.cost[board.users > 0] += PENALTY
         board.cost[2 * n] = FORBIDDEN
         for done in range(0, steps, STEPS_PER_CALL):
             clashes = _walk(board, clashes, min(STEPS_PER_CALL, steps - done), noise, stream)
