@@ -28,6 +28,8 @@ sphinx:
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     nb_merge_streams: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
     # The widget manager would come from another host, and has no kernel to talk to.
     nb_ipywidgets_js: {}
     myst_heading_anchors: 3

@@ -1,5 +1,8 @@
 from pathlib import Path
 
+# First, or collecting a doctest from inside the package would run its module a second time.
+import aubac  # noqa: F401
+
 
 def pytest_addoption(parser):
     parser.addoption(

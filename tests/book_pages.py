@@ -1,6 +1,7 @@
 """The book's sources, and a built site that is never older than they are."""
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -56,7 +57,8 @@ def built_site():
     """What `make book` built if that is fresh, or else a site from the committed outputs."""
     if is_fresh(ROOT / "_build"):
         return ROOT / "_build" / "html"
-    folder = ROOT / "_build" / "unexecuted"
+    # A folder for each pytest-xdist worker, since they would build at the same time.
+    folder = ROOT / "_build" / f"unexecuted{os.environ.get('PYTEST_XDIST_WORKER', '')}"
     if not is_fresh(folder / "_build"):
         config = yaml.safe_load((ROOT / "_config.yml").read_text())
         config["execute"]["execute_notebooks"] = "off"

@@ -1,4 +1,5 @@
 import os
+import re
 import shutil
 import threading
 from functools import partial
@@ -63,7 +64,7 @@ def watch(page):
         report(f"outside request: {route.request.url}")
         route.abort()
 
-    page.route(lambda url: not url.startswith("http://127.0.0.1:"), refuse)
+    page.route(re.compile(r"^(?!http://127\.0\.0\.1:)"), refuse)
     page.on("pageerror", lambda error: report(f"error: {error}"))
     page.on("console", lambda line: line.type == "error" and report(f"console: {line.text}"))
     page.on("response", lambda reply: reply.status >= 400 and report(f"missing: {reply.url}"))

@@ -1,0 +1,34 @@
+"""Explorer: a puzzle. Swap columns until no distance repeats."""
+
+from collections.abc import Mapping
+
+from aubac.analysis.distances import distance_multiset
+from aubac.figures.explorers.frame import explorer
+from aubac.figures.page import Output
+from aubac.figures.style import FAULT, GREY, subplots
+from aubac.inputs import MatrixLike, as_matrix
+from aubac.ordering.placement import remove_4sets
+
+
+def distances_explorer(puzzles: Mapping[str, MatrixLike]) -> Output:
+    """Small matrices by name, each with at most three degree-one columns on a check."""
+    matrices = {name: as_matrix(H) for name, H in puzzles.items()}
+    data = {
+        name: {"H": H.toarray(), "solution": remove_4sets(H, rng=0, method="anneal").permutation}
+        for name, H in matrices.items()
+    }
+    first = next(iter(matrices.values()))
+    counts = distance_multiset(first)
+    still, axes = subplots(height=1.8)
+    colors = [FAULT if count > 1 else GREY for count in counts.values()]
+    axes.bar(list(counts), list(counts.values()), color=colors)
+    axes.set(xlabel="distance", xticks=range(1, first.shape[1]))
+    axes.set(ylabel="times in D", yticks=range(max(counts.values()) + 1))
+    return explorer(
+        "distances",
+        data,
+        still=still,
+        alt="How often each distance occurs in the first puzzle, with the repeats highlighted.",
+        caption="Click two columns to swap them, or reach the matrix with Tab and use the arrow "
+        "keys and Enter. Large dots are the degree-one columns, and each arc is a distance.",
+    )

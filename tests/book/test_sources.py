@@ -1,0 +1,101 @@
+"""What nbval does not notice in the committed notebooks. These tests need no browser."""
+
+import html
+import json
+import os
+import re
+
+import book_pages
+import pytest
+from book_pages import NOTEBOOKS, PAGES, ROOT, cells_of, explorers, html_outputs
+from bs4 import BeautifulSoup
+
+from aubac.figures.explorers.frame import source
+
+each_chapter = pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda path: path.stem)
+
+
+def code_cells(notebook):
+    return [cell for cell in cells_of(notebook) if cell["cell_type"] == "code"]
+
+
+def tags(cell):
+    return set(cell["metadata"].get("tags", []))
+
+
+def test_every_page_is_in_the_contents():
+    files = [*NOTEBOOKS, *ROOT.glob("chapters/**/*.md"), ROOT / "index.md"]
+    assert {path.relative_to(ROOT).with_suffix("").as_posix() for path in files} == set(PAGES)
+
+
+@each_chapter
+def test_every_cell_was_executed_in_order_and_cleanly(notebook):
+    cells = code_cells(notebook)
+    assert [cell["execution_count"] for cell in cells] == list(range(1, len(cells) + 1))
+    for output in (output for cell in cells for output in cell["outputs"]):
+        assert output["output_type"] != "error" and output.get("name") != "stderr"
+
+
+@each_chapter
+def test_only_live_panels_escape_comparison(notebook):
+    assert "widgets" not in json.loads(notebook.read_text(encoding="utf-8"))["metadata"]
+    assert "vnd.jupyter.widget" not in notebook.read_text(encoding="utf-8")
+    for cell in code_cells(notebook):
+        assert "NBVAL_" not in "".join(cell["source"])
+        if "live" in tags(cell):
+            assert {"remove-output", "nbval-ignore-output"} <= tags(cell)
+        else:
+            assert not any(tag.startswith(("nbval", "skip", "raises")) for tag in tags(cell))
+
+
+@each_chapter
+def test_every_figure_has_a_caption_and_alt_text(notebook):
+    for cell in code_cells(notebook):
+        for output in cell["outputs"]:
+            assert not any(kind.startswith("image/") for kind in output.get("data", {}))
+    page = BeautifulSoup("".join(html_outputs(notebook)), "html.parser")
+    assert page.select("img")
+    for image in page.select("img"):
+        caption = image.find_parent("figure").figcaption.text
+        assert len(image["alt"]) > 20 and len(caption) > 20 and image["alt"] != caption
+
+
+@each_chapter
+def test_a_chapter_has_its_question_explorer_summary_and_exercises(notebook):
+    cells = cells_of(notebook)
+    number, name = notebook.stem.split("-", 1)
+    assert re.match(rf"\(ch-{name}\)=\n# .+\n\n\*\*[^*]+\?", "".join(cells[0]["source"]))
+    assert any("<iframe data-explorer" in output for output in html_outputs(notebook))
+
+    text = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
+    assert re.findall(r"^## (.+)", text, re.MULTILINE)[-2:] == ["What we showed", "Exercises"]
+    exercises = re.findall(r"\{admonition\} Exercise ([\d.]*\d)", text)
+    assert 2 <= len(exercises) <= 4
+    assert exercises == [f"{int(number)}.{i + 1}" for i in range(len(exercises))]
+    assert text.count(":class: dropdown solution") == len(exercises)
+    solutions = [cell for cell in cells if "solution" in tags(cell)]
+    assert len(solutions) >= len(exercises) and all(cell["outputs"] for cell in solutions)
+
+
+def test_every_explorer_is_shown_up_to_date_and_tested_in_a_browser():
+    scripts = {path.stem for path in ROOT.glob("aubac/figures/explorers/*.js")}
+    tests = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("tests/book/*.py"))
+    assert set(explorers()) == scripts - {"frame", "chart"}
+    for name, (notebook, output) in explorers().items():
+        assert f'open_explorer("{name}")' in tests
+        for file in ("frame.css", "frame.js", "chart.js", f"{name}.js"):
+            current = source(file) in html.unescape(output)
+            assert current, f"{file} has changed: run {notebook.name} again"
+
+
+def test_a_site_older_than_a_source_is_not_fresh(tmp_path):
+    assert not book_pages.is_fresh(tmp_path)
+    newest = max(path.stat().st_mtime for path in book_pages.sources())
+    for page in PAGES:
+        for path in (tmp_path / f"html/{page}.html", tmp_path / f".doctrees/{page}.doctree"):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.touch()
+            os.utime(path, (newest + 60, newest + 60))
+    assert book_pages.is_fresh(tmp_path)
+    os.utime(path, (newest - 1, newest - 1))
+    assert not book_pages.is_fresh(tmp_path)
