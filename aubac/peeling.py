@@ -28,8 +28,8 @@ def checks_of(H: Matrix) -> Checks:
 
 
 @kernel
-def peel_lanes(checks: Checks, erased: Words, users: int, delay: int) -> None:
-    """Clear every erasure that peeling recovers.
+def peel_lanes(checks: Checks, erased: Words, users: int, delay: int) -> int:
+    """Clear every erasure that peeling recovers, and return the number of visits to checks.
 
     ``erased`` has a row for each received symbol. User u's column c is symbol c + u * delay,
     so one list of checks serves both users at every delay.
@@ -43,8 +43,9 @@ def peel_lanes(checks: Checks, erased: Words, users: int, delay: int) -> None:
             live[entry, 0], live[entry, 1] = start[check], start[check + 1]
             live[entry, 2] = user * delay
 
-    moving = True
+    visits, moving = 0, True
     while moving:
+        visits += count
         recovered = broadcast(0)
         kept = np.uint64(0)
         for entry in range(count):
@@ -63,6 +64,7 @@ def peel_lanes(checks: Checks, erased: Words, users: int, delay: int) -> None:
             kept += np.uint64(any_set(two))
         count = np.int64(kept)  # type: ignore[assignment]
         moving = any_set(recovered)
+    return visits
 
 
 def peel(H: MatrixLike, erased: ArrayLike) -> Flags:

@@ -88,7 +88,11 @@ def best_checks(
     y = grid(300)
     growth = check_responses(degrees, erasure_rate * column_response(fractions, y)) / y[:, None]
     checks_per_edge = 1 / np.array(degrees)
-    solution = linprog(checks_per_edge, growth, np.ones(len(y)), [[1.0] * len(degrees)], [1.0])
+    total = [[1.0] * len(degrees)]
+    # On these small dense programs presolving takes most of the time and saves none.
+    solution = linprog(
+        checks_per_edge, growth, np.ones(len(y)), total, [1.0], options={"presolve": False}
+    )
     if solution.x is None or solution.fun is None or mean(fractions) * solution.fun >= 1:
         raise InputError(
             f"no ensemble with these columns and check degrees up to {max_degree} "

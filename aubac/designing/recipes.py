@@ -1,6 +1,7 @@
 """The space that the design searches: a few numbers that fix the degrees and a first order."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -36,6 +37,7 @@ class Recipe:
         return {1: self.ones / 100, 2: twos / 100, 3: self.threes / 100}
 
 
+@lru_cache(maxsize=256)
 def ensemble_of(recipe: Recipe, rate: float) -> Ensemble:
     """The recipe's ensemble at a rate. Given a limit, its checks have the highest threshold."""
     ensemble = Ensemble(recipe.columns, rate=rate)

@@ -138,7 +138,8 @@ def best_first(candidates: list[Candidate]) -> tuple[Candidate, ...]:
 def search(shop: Workshop) -> list[Candidate]:
     """Build and race candidates until their share of the budget is spent."""
     waiting = first_recipes(1 - shop.m / shop.n, shop.decoder)
-    allowance = SHARE_PER_CANDIDATE[shop.decoder] * shop.seconds
+    # A long code has more sets to remove, so fewer candidates get more time each.
+    allowance = SHARE_PER_CANDIDATE[shop.decoder] * shop.seconds * min(max(1, shop.n / 1600), 8)
     candidates: list[Candidate] = []
 
     def give_frames_to_the_most_hopeful() -> None:

@@ -11,10 +11,11 @@ from aubac.codes.random import join_sockets
 from aubac.designing.recipes import Recipe, degrees_of
 from aubac.errors import InputError
 from aubac.inputs import Indices, Matrix, Progress
-from aubac.lanes import LANES
+from aubac.lanes import LANES, new_buffer, unpack
 from aubac.ordering.descent import Descent
 from aubac.ordering.optimizer import valley_order
 from aubac.ordering.reordering import permute_columns
+from aubac.peeling import checks_of, peel_lanes
 from aubac.simulation import Simulation, simulate
 
 # Seconds on one core of a current desktop, rounded up. Work is counted with these and never
@@ -23,8 +24,10 @@ COST_OF_RECIPE = 0.1
 COST_OF_CALL = 0.003
 COST_OF_PEG_EDGE_PAIR = 3e-9
 COST_OF_SEARCH_STEP = 5e-9
-COST_OF_PEELED_EDGE = 1e-10
-COST_OF_ELIMINATED_EDGE = 1.5e-8
+COST_OF_PEELED_EDGE = 1.9e-9
+COST_OF_ELIMINATED_EDGE = 1.3e-8
+# Longer codes fall out of the processor's cache, and each edge costs more.
+CACHED_COLUMNS = 15_000
 
 SET_SIZES = range(4, 21, 2)
 
@@ -116,14 +119,24 @@ class Workshop:
         trial = self.measure(H, seconds / 10)
         return Candidate(recipe, H, descent.complete_to, len(descent.sets), trial)
 
+    def cost_of_frame(self, H: Matrix) -> float:
+        """From one batch of random erasures, since peeling takes far longer near the threshold."""
+        delay = int(np.quantile(self.delays, 0.25, method="lower"))
+        erased = new_buffer(self.n + delay)
+        erased[delay : self.n] = self.generator.integers(
+            0, 2**64, erased[delay : self.n].shape, dtype=np.uint64
+        )
+        edges = peel_lanes(checks_of(H), erased, 2, delay) * H.nnz / self.m + 4 * H.nnz + 1000
+        cost = COST_OF_PEELED_EDGE * edges / LANES
+        if self.decoder == "ml":
+            stalled = unpack(np.bitwise_or.reduce(erased, keepdims=True), LANES).mean()
+            # The dense core grows with the length, and soon takes most of the time.
+            cost += float(stalled) * COST_OF_ELIMINATED_EDGE * H.nnz * (1 + self.n / 1500)
+        return cost * (1 + min(1.5, self.n / CACHED_COLUMNS))
+
     def measure(self, H: Matrix, seconds: float) -> Simulation:
         """Simulate as many fresh frames as the seconds pay for."""
-        cost = COST_OF_PEELED_EDGE * (H.nnz + 50) * (1 + min(1, H.nnz / 20_000))
-        if self.decoder == "ml":
-            stalled = simulate(H, self.delays, LANES, rng=self.generator).pupe
-            self.charge(cost * LANES * len(self.delays))
-            cost += stalled * COST_OF_ELIMINATED_EDGE * H.nnz * (1 + H.nnz / 20_000)
-        cost *= len(self.delays)
+        cost = self.cost_of_frame(H) * len(self.delays)
         frames = max(1, int(seconds / cost))
         if self.decoder == "peeling":
             frames = LANES * max(1, frames // LANES)

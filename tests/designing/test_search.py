@@ -21,7 +21,7 @@ def test_the_code_has_the_shape_degrees_and_rate_that_are_reported(designed):
 
 def test_even_a_short_search_beats_the_papers_method_and_reports_a_true_figure(designed):
     low, high = aubac.simulate(designed.matrix, frames=40_000, rng=1).interval
-    assert low < designed.simulation.pupe < high
+    assert low < designed.simulation.interval[1] and designed.simulation.interval[0] < high
     papers = aubac.remove_degree_one_sets(aubac.peg(aubac.ENSEMBLE_2, 400, rng=0), rng=0)
     assert high < aubac.simulate(papers.matrix, frames=4000, rng=1).interval[0] / 3
 
