@@ -27,6 +27,7 @@ POOR_PUPE = 0.1
 # Shares of the budget: new candidates stop at the first, and their race at the second.
 BUILD_UNTIL, RACE_UNTIL = 0.6, 0.8
 SHARE_PER_CANDIDATE = {"peeling": 1 / 80, "ml": 1 / 400}
+LEAST_SECONDS_PER_CANDIDATE = 0.3
 SHARE_PER_TRIAL = 1 / 400
 
 
@@ -140,6 +141,8 @@ def search(shop: Workshop) -> list[Candidate]:
     waiting = first_recipes(1 - shop.m / shop.n, shop.decoder)
     # A long code has more sets to remove, so fewer candidates get more time each.
     allowance = SHARE_PER_CANDIDATE[shop.decoder] * shop.seconds * min(max(1, shop.n / 1600), 8)
+    # On a small budget too, a few finished candidates beat many unfinished ones.
+    allowance = max(allowance, min(LEAST_SECONDS_PER_CANDIDATE, shop.seconds / 8))
     candidates: list[Candidate] = []
 
     def give_frames_to_the_most_hopeful() -> None:

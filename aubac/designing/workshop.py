@@ -20,7 +20,7 @@ from aubac.simulation import Simulation, simulate
 
 # Seconds on one core of a current desktop, rounded up. Work is counted with these and never
 # timed, so that a seed gives the same code on every machine.
-COST_OF_RECIPE = 0.1
+COST_OF_PROGRAMS = 0.06
 COST_OF_CALL = 0.003
 COST_OF_PEG_EDGE_PAIR = 3e-9
 COST_OF_SEARCH_STEP = 5e-9
@@ -101,7 +101,7 @@ class Workshop:
 
         Returns None if no matrix this small has the recipe's degrees.
         """
-        self.charge(COST_OF_RECIPE)
+        self.charge(COST_OF_PROGRAMS if recipe.largest_check else COST_OF_CALL)
         try:
             H = self.grow(recipe, seconds)
         except InputError:
