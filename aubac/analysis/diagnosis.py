@@ -119,10 +119,9 @@ class Diagnosis:
 
     @property
     def better_trial(self) -> str | None:
-        """The best of ``trials``, if it has measurably under half the PUPE of the given order."""
-        best = min(self.trials, key=lambda name: self.trials[name].pupe, default=None)
-        far_better = best and 2 * self.trials[best].interval[1] < self.simulation.interval[0]
-        return best if far_better else None
+        """The first of ``trials`` that has measurably under half the PUPE of the given order."""
+        half = self.simulation.interval[0] / 2
+        return next((name for name, trial in self.trials.items() if trial.interval[1] < half), None)
 
     @property
     def verdict(self) -> str:

@@ -188,10 +188,10 @@ def verdict_on(result: "Diagnosis") -> str:
 
 def why_beyond_peeling(result: "Diagnosis") -> str:
     delay = int(result.simulation.delays.min())
+    share = "all" if result.least_loss == 1 else f"at least {int(100 * result.least_loss)} %"
     sentences = [
         "This code is beyond peeling at erasure rate 1/2, which no column order mends.",
-        f"As given, shuffled and sorted, it loses at least {int(100 * result.least_loss)} % of its "
-        f"frames at delay {delay}.",
+        f"As given, shuffled and sorted, it loses {share} of its frames at delay {delay}.",
     ]
     if result.threshold is not None and result.threshold <= 0.5:
         sentences.append(

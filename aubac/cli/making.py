@@ -26,7 +26,7 @@ from aubac.codes.formats.atomic import write_files
     metavar="S",
     default="180",
     show_default=True,
-    help="About how long to search.",
+    help="The budget, in seconds of work for one core.",
 )
 @options.workers
 @options.seed
@@ -63,11 +63,11 @@ def design(
         "check_degrees": checks,
         "decoder": decoder,
         "seed": seed,
-        "candidates": result.candidates,
+        "candidates": len(result.candidates),
         "simulation": simulation_record(measured),
     }
     rows = [
-        ("Matrix", f"{output} ({file_format}), the best of {result.candidates:,} tried"),
+        ("Matrix", f"{output} ({file_format}), the best of {len(result.candidates):,} tried"),
         ("Size", f"{H.shape[0]} checks, {length} columns"),
         ("Rate", f"{result.rate:.4f}"),
         ("Columns", degrees_text(columns)),

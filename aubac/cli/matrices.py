@@ -208,7 +208,7 @@ def fix(
     }
     written = [
         ("Matrix", f"{output} ({file_format})"),
-        ("Permutation", f"{permutation} (the old place of each column, counted from 0)"),
+        ("Permutation", f"{permutation} (old column numbers, from 0)"),
     ]
     parts = [
         f"{file}: delays {delays_text(left.delays.tolist())}, decoder {decoder}, seed {seed}",
@@ -235,16 +235,15 @@ def outcome(
     before: Simulation, after: Simulation, left: StoppingSets, moved: int, hopeless: bool
 ) -> str:
     """The gain and what is left, claiming no more than the intervals allow."""
+    text = f"Moved {moved} columns."
     if not moved:
         text = "No better order was found, so the columns stay as they were."
     elif after.interval[1] >= before.interval[0]:
-        text = f"Moved {moved} columns. These frames are too few to show a change in PUPE."
+        text += " These frames are too few to show a change in PUPE."
     else:
         factor = before.interval[0] / after.interval[1]
-        shown = f"{factor:,.0f}" if factor >= 10 else f"{factor:.2f}"
-        text = (
-            f"Moved {moved} columns. By these intervals the PUPE is at least {shown} times lower."
-        )
+        shown = f"{int(factor):,}" if factor >= 10 else f"{factor:.2f}"
+        text += f" By these intervals the PUPE is at least {shown} times lower."
     if hopeless:
         return f"{text} Most frames are still lost at some delay: aubac check says why."
     return f"{text} Some small stopping sets are left." if len(left) else text

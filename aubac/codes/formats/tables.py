@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from aubac.codes.formats.reading import Reading, check_bytes, check_size
-from aubac.codes.formats.text import ZERO_BLOCKS, Line, Text, is_mostly_values
+from aubac.codes.formats.text import ZERO_BLOCKS, Line, Text, is_mostly_values, is_value
 from aubac.errors import InputError
 from aubac.graph import matrix_of
 from aubac.inputs import Matrix
@@ -47,6 +47,18 @@ def check_no_blanks(lines: list[Line], zeros: set[str], separators: str) -> None
             raise (line if blanks(line) else lines[0]).error("a cell is empty: write its value")
 
 
+def check_title(title: Line, row: Line) -> None:
+    """A damaged first row must not pass for a title, nor a blank column for no column."""
+    cells, width = title.cells(), len(row.cells())
+    values = [cell for cell in cells if is_value(cell)]
+    is_header = len(values) > 2 and is_numbering(Line(0, " ".join(values)))
+    like_a_row = is_mostly_values(title) and len(values) >= width - 1
+    if not is_header and (like_a_row or (len(cells) == width and is_value(cells[0]))):
+        title.integers()  # This raises the error that names the damaged cell.
+    if width < len(cells) == title.text.count(",") + 1 == row.text.count(",") + 1:
+        raise row.error("a cell is empty: write its value")
+
+
 def without_numbering(text: Text, reading: Reading) -> list[Line]:
     """Drop the column and row numbers that pandas, R and spreadsheets put round a table."""
     lines, header = text.lines, text.title
@@ -68,11 +80,8 @@ def without_numbering(text: Text, reading: Reading) -> list[Line]:
 
 def read_table(text: Text, reading: Reading) -> Matrix:
     """A dense matrix, or a table of shifts if the caller gave a lifting size."""
-    if (title := text.title) and is_mostly_values(title):
-        _, *rest = title.cells()
-        is_header = len(rest) > 2 and is_numbering(Line(0, " ".join(rest)))
-        if len(rest) + 1 == len(text.lines[0].cells()) and not is_header:
-            title.integers()  # A damaged first row is no title, and this raises its error.
+    if text.title:
+        check_title(text.title, text.lines[0])
     lines = without_numbering(text, reading)
     width = len(lines[0].cells())
     check_size(len(lines), width)

@@ -55,7 +55,7 @@ SAVED_AGAIN = {
     "blank lines": lambda text: "\n \n" + text.replace("\n", " \n\n  "),
     "comments": lambda text: "% 1 2 3\n" + text.replace("\n", " # 4\n// 5 6\n"),
     "title": lambda text: "My code, n = 7\n" + text,
-    "title with numbers": lambda text: "Hamming 7 4 3 1\n" + text,
+    "title with numbers": lambda text: "Hamming 7 4\n" + text,
     "separator hint": lambda text: "sep=;\n" + text.replace(" ", ";"),
     "typeset": lambda text: numbers_as("{}", "\u00a0")(text).replace("-", "−"),
     "1.0": numbers_as("{}.0"),
@@ -189,6 +189,9 @@ def test_other_ways_to_write_shifts():
         (DENSE.replace("0 1 1 0 0", "0 0.5 1 0 0"), "line 2: '0.5' is not a whole number"),
         ("2" + DENSE[1:], "line 1: entry 1 is 2, not 0 or 1"),
         ("l" + DENSE[1:], "line 1: 'l' is not a number"),
+        ("about " + DENSE, "line 1: 'about' is not a number"),
+        ("1 o l o l o 1" + DENSE[13:], "line 1: 'o' is not a number"),
+        ("a,b,c\n1,0,\n0,1,\n", "line 2: a cell is empty"),
         ("#N/A" + DENSE[1:], "line 1: '#N/A' is not a number"),
         (DENSE.replace("0 0 0", "O 0 0"), "line 3: 'O' is not a number"),
         (DENSE.replace(" ", "").replace("1110", "1x10"), "line 3: 'x' is not a number"),
@@ -252,3 +255,11 @@ def test_other_peoples_files(public_matrices):
         assert hashlib.sha256(ones.encode()).hexdigest() == entry["entries_sha256"], entry["file"]
         assert matrix.shape == (int(entry["m"]), int(entry["n"]))
     assert noticed == ["jpl_1024_4_5_H.alist", "AR4JA_4096_8192.qc"]
+
+
+def test_the_examples_of_the_reference_page(root):
+    page = (root / "chapters/reference/formats.md").read_text(encoding="utf-8")
+    *same, shifts = re.findall(r"```text\n(.*?)```", page, re.DOTALL)
+    assert [read(text).tolist() for text in same] == [[[1, 1, 0, 1], [0, 1, 1, 0]]] * 4
+    with pytest.warns(FileNotice, match="punctured"):
+        assert np.array_equal(read(shifts), LIFTED)

@@ -1,0 +1,111 @@
+import numpy as np
+import pytest
+from matrix_files import read
+
+import aubac
+from aubac.analysis.diagnosis_text import delays_text
+from aubac.codes.examples import WITH_4SET
+
+
+def quasi_cyclic(rows=3, columns=6, lifting=37):
+    """An array code: block (i, j) has the shift i · j."""
+    shifts = "\n".join(" ".join(str(i * j) for j in range(columns)) for i in range(rows))
+    return read(shifts, lifting=lifting)
+
+
+def regular(column_degree, rate, n):
+    return aubac.peg(aubac.Ensemble({column_degree: 1.0}, rate=rate), n, rng=0)
+
+
+def diagnose(H, delays=(1, 2, 3), **options):
+    return aubac.diagnose(H, delays, **{"max_size": 4, "frames": 2048, "rng": 0, **options})
+
+
+def test_the_facts_of_a_small_matrix_with_a_dependent_row():
+    rows = WITH_4SET.toarray()
+    result = diagnose(np.vstack([rows, rows[2]]), delays=None)
+    assert (result.m, result.n, result.rank) == (4, 7, 3)
+    assert (result.rate, result.design_rate) == pytest.approx((4 / 7, 3 / 7))
+    assert result.column_degrees == {1: 4, 2: 1, 3: 1, 4: 1}
+    assert result.check_degrees == {2: 2, 4: 1, 5: 1}
+    assert (result.V, result.repeated_distances) == (1.0, {3: 2})
+    assert result.finding == "small sets"
+    assert "  delay 2           1 of size 2; floor 0.250" in str(result).splitlines()
+    assert " ".join(str(result).split()).endswith(result.verdict)
+
+
+def test_a_quasi_cyclic_order_is_at_fault_although_no_set_is_small():
+    H = quasi_cyclic()
+    result = diagnose(H)
+    assert (result.finding, list(result.sets)) == ("bad order", [])
+    assert "healthy" not in str(result)
+    # The advice is right.
+    fixed = aubac.optimize_order(H, [1, 2, 3], 4, rng=0, frames=2048)
+    assert fixed.after.interval[1] < fixed.before.interval[0] / 2
+
+
+@pytest.mark.parametrize(("rate", "ml_helps"), [(0.65, True), (0.85, False)])
+def test_beyond_peeling(rate, ml_helps):
+    H = regular(3, rate, 400)
+    result = diagnose(H, max_size=2, frames=512)
+    assert result.finding == "beyond peeling"
+    assert "no column order mends" in result.verdict
+    assert ("--decoder ml" in result.verdict) == ml_helps
+    assert (aubac.simulate(H, [1], 100, "ml", rng=0).pupe < 0.5) == ml_helps
+
+
+def test_a_low_threshold_alone_is_not_beyond_peeling():
+    result = diagnose(regular(3, 0.65, 400), delays=[300])
+    assert result.threshold < 0.5
+    assert result.finding == "healthy"
+
+
+def test_heavy_loss_alone_is_not_beyond_peeling():
+    H = aubac.peg(aubac.ENSEMBLE_2, 400, rng=0, ties="lowest", shuffle=False)
+    result = diagnose(H, delays=[1])
+    assert result.simulation.pupe > 0.9
+    assert result.finding == "small sets"
+
+
+def test_a_short_code_is_weak_in_any_order():
+    assert diagnose(regular(3, 0.5, 100)).finding == "weak"
+
+
+def test_an_unfinished_search_claims_nothing_about_its_sizes():
+    H = regular(3, 0.4, 600)
+    assert diagnose(H).finding == "healthy"
+    result = diagnose(H, max_size=8, budget=30_000)
+    reached = result.sets.complete_to
+    assert result.finding == "unfinished"
+    assert f"did not finish size {reached + 1}" in result.verdict
+    for untrue in ["healthy", *(f"up to size {size}" for size in range(reached + 1, 9))]:
+        assert untrue not in " ".join(str(result).split())
+    assert "no stopping set" not in diagnose(H, budget=1).verdict
+
+
+@pytest.mark.parametrize(
+    ("H", "finding"),
+    [(np.eye(5), "no codewords"), (np.zeros((2, 9)), "beyond peeling"), ([[1]], "no codewords")],
+)
+def test_degenerate_matrices(H, finding):
+    result = diagnose(H, delays=None)
+    assert result.finding == finding
+    assert str(result).isascii()
+
+
+def test_delays_are_written_as_the_option_takes_them():
+    assert delays_text([1, 2, 3, 7, 9, 10, 4]) == "1-3,7,9-10,4"
+
+
+@pytest.mark.parametrize(
+    ("name", "finding"),
+    [
+        ("wimax_576_0.5.alist", "bad order"),
+        ("tanner.qc", "bad order"),
+        ("PEGReg.dat", "beyond peeling"),
+        ("peg_504_252_20.dat", "weak"),
+        ("1920.1280.3.303", "healthy"),
+    ],
+)
+def test_other_peoples_codes(public_matrices, name, finding):
+    assert diagnose(aubac.read_matrix(public_matrices / name), None, frames=512).finding == finding

@@ -1,0 +1,38 @@
+import re
+
+import numpy as np
+import pytest
+
+import aubac
+
+
+def test_the_shared_rows_and_the_pupe_follow_the_delay_and_the_order(open_explorer):
+    explorer = open_explorer("repeats")
+    n = explorer.data["n"]
+    for order in explorer.data["orders"]:
+        H = np.array([np.bincount(row, minlength=n) for row in order["rows"]])
+        explorer.choose("Column order", order["name"])
+        for delay in (1, 4, explorer.data["delays"][-1]):
+            explorer.slide("Delay τ", delay)
+            early, late = H[:, delay:], H[:, : n - delay]
+            shared = (early[:, None] == late).all(axis=2).any(axis=1)
+            assert explorer.readout.startswith(
+                f"Delay {delay}: the users share {shared.sum()} of their {len(H)} checks."
+            )
+            dots = {
+                kind: explorer.frame.locator(f"[data-kind={kind}]").get_attribute("d").count("M")
+                for kind in ("early", "late", "fault")
+            }
+            twice = early[shared].sum()
+            assert dots == {
+                "early": early.sum() - twice,
+                "late": late.sum() - twice,
+                "fault": 2 * twice,
+            }
+            shown = float(re.search(r"PUPE (?:below )?([\d.]*\d(?:e-\d+)?)", explorer.readout)[1])
+            measured = aubac.simulate(H, [delay], 10_000, rng=0).pupe
+            assert shown == pytest.approx(measured, abs=0.025)
+
+    explorer.slide("Delay τ", 1)
+    explorer.press("Delay τ", "ArrowRight")
+    assert explorer.readout.startswith("Delay 2:")
