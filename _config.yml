@@ -23,6 +23,7 @@ sphinx:
     - sphinx.ext.napoleon
     - sphinx-mathjax-offline
   local_extensions:
+    docstrings: _ext
     solutions: _ext
   config:
     nb_execution_raise_on_error: true
@@ -37,7 +38,11 @@ sphinx:
     bibtex_default_style: plain
     autodoc_member_order: bysource
     autodoc_typehints: none
+    autodoc_default_options: {members: true}
+    autodoc_preserve_defaults: true
+    napoleon_attr_annotations: false
     napoleon_use_ivar: true
+    toc_object_entries_show_parents: hide
     html_context: {default_mode: auto}
     html_show_copyright: false
     html_theme_options:

@@ -13,6 +13,18 @@ parts:
       - file: chapters/04-theorems
       - file: chapters/05-nesting
       - file: chapters/06-algorithms
+      - file: chapters/07-simulations
+  - caption: Beyond the paper
+    numbered: 2
+    chapters:
+      - file: chapters/09-your-code
+      - file: chapters/10-how-many-fit
   - caption: Reference
     chapters:
+      - file: chapters/reference/notation
+      - file: chapters/reference/api
+      - file: chapters/reference/command-line
+      - file: chapters/reference/formats
+      - file: chapters/reference/campaigns
+      - file: chapters/reference/differences
       - file: chapters/reference/bibliography

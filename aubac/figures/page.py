@@ -90,6 +90,12 @@ def show(figure: Figure, *, caption: str, alt: str) -> None:
         figure: From ``subplots`` or one of the plots.
         caption: What to see in it. It may hold ``$mathematics$``.
         alt: What it looks like, for a reader who cannot see it.
+
+    Example:
+        >>> from aubac.figures import draw_tanner_graph
+        >>> figure = draw_tanner_graph([[1, 1]])
+        >>> show(figure, caption="The check $x_1 + x_2 = 0$.", alt="A square above two circles.")
+        A square above two circles.
     """
     Output(captioned(image_tag(figure, alt), caption, "figure"), " ".join(alt.split())).display()
 

@@ -40,6 +40,12 @@ def plot_estimates(
         estimates: The measured rates.
         intervals: A (low, high) pair for each.
         style: Keywords for ``Axes.plot``, such as ``**look("peg")``.
+
+    Example:
+        >>> figure, axes = subplots()
+        >>> plot_estimates(axes, [100, 200], [0.1, 0], [(0.05, 0.2), (0, 0.04)], **look("peg"))
+        >>> axes.get_yscale()
+        'log'
     """
     order = np.argsort(np.asarray(x), kind="stable")
     places, rates = np.asarray(x)[order], np.asarray(estimates, dtype=float)[order]
@@ -49,13 +55,24 @@ def plot_estimates(
     (line,) = axes.plot(places, np.where(seen, rates, np.nan), **style)
     axes.vlines(places[seen], low[seen], high[seen], color=line.get_color(), linewidth=1)
     if not seen.all():
-        axes.plot(
-            places[~seen], high[~seen], color=line.get_color(), gid="bound", **UPPER_BOUND_LOOK
-        )
+        color = line.get_color()
+        axes.plot(places[~seen], high[~seen], color=color, gid="bound", **UPPER_BOUND_LOOK)
+        if line.get_linestyle() != "None":
+            # Without this thread, a spike between two bounds would be a stray dot.
+            heights = np.where(seen, rates, high)
+            axes.plot(places, heights, color=color, linestyle=":", linewidth=0.8, zorder=1)
 
 
 def legend_above(axes: Axes, *, columns: int = 2) -> None:
-    """Put the legend where it hides no data, and explain the arrows if there are any."""
+    """Put the legend where it hides no data, and explain the arrows if there are any.
+
+    Example:
+        >>> figure, axes = subplots()
+        >>> plot_estimates(axes, [100], [0], [(0, 0.04)], **look("peg"))
+        >>> legend_above(axes)
+        >>> [text.get_text() for text in axes.get_legend().texts]
+        ['PEG', 'no failure: upper bound']
+    """
     handles, labels = axes.get_legend_handles_labels()
     if any(line.get_gid() == "bound" for line in axes.lines):
         handles.append(Line2D([], [], color=GREY, **UPPER_BOUND_LOOK))

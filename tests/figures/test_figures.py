@@ -20,7 +20,7 @@ RESULT = aubac.Simulation(np.array([3, 1, 2]), np.array([100] * 3), np.array([5,
 
 def test_zero_failures_is_drawn_as_an_upper_bound_and_not_as_an_estimate():
     [axes] = plot_pupe_by_delay({"peg": RESULT}).axes
-    estimates, bounds = axes.lines
+    estimates, bounds, _ = axes.lines
     np.testing.assert_array_equal(estimates.get_xydata(), [[1, 0.25], [2, np.nan], [3, 0.05]])
     np.testing.assert_allclose(bounds.get_xydata(), [[2, 1 - 0.025 ** (1 / 100)]])
     bars = np.array(axes.collections[0].get_segments())[:, :, 1]

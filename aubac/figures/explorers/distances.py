@@ -30,5 +30,6 @@ def distances_explorer(puzzles: Mapping[str, MatrixLike]) -> Output:
         still=still,
         alt="How often each distance occurs in the first puzzle, with the repeats highlighted.",
         caption="Click two columns to swap them, or reach the matrix with Tab and use the arrow "
-        "keys and Enter. Large dots are the degree-one columns, and each arc is a distance.",
+        "keys and Enter. Each row is a check and each dot a one. The large dots belong to "
+        "degree-one columns, and the arcs are their distances.",
     )
