@@ -25,10 +25,10 @@ def html_outputs(notebook):
     return [page for page in pages if page]
 
 
-def explorers():
+def explorers(chapter=""):
     """For each explorer's name, the first notebook that shows it and its HTML there."""
     found = {}
-    for notebook in NOTEBOOKS:
+    for notebook in (path for path in NOTEBOOKS if path.stem.startswith(chapter)):
         for output in html_outputs(notebook):
             if name := re.search(r'<iframe data-explorer="(\w+)"', output):
                 found.setdefault(name[1], (notebook, output))

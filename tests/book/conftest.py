@@ -117,8 +117,8 @@ class Explorer:
 
 @pytest.fixture
 def open_explorer(page, request):
-    def open_by_name(name):
-        notebook, output = explorers()[name]
+    def open_by_name(name, chapter=""):
+        notebook, output = explorers(chapter)[name]
         if request.config.getoption("--no-site"):
             page.set_content(f"<!doctype html><body style='width:750px'>{output}")
         else:

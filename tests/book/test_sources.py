@@ -82,7 +82,7 @@ def test_every_explorer_is_shown_up_to_date_and_tested_in_a_browser():
     tests = "".join(path.read_text(encoding="utf-8") for path in ROOT.glob("tests/book/*.py"))
     assert set(explorers()) == scripts - {"frame", "chart"}
     for name, (notebook, output) in explorers().items():
-        assert f'open_explorer("{name}")' in tests
+        assert f'open_explorer("{name}"' in tests
         for file in ("frame.css", "frame.js", "chart.js", f"{name}.js"):
             current = source(file) in html.unescape(output)
             assert current, f"{file} has changed: run {notebook.name} again"
