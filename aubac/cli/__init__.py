@@ -1,8 +1,10 @@
 """The ``aubac`` command. Results go to standard output, and all else to standard error."""
 
+import _thread
 import io
 import os
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
 from typing import Any, NoReturn
@@ -35,10 +37,25 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A file name must not lose a finished result to the terminal's encoding.
         sys.stdout.reconfigure(errors="backslashreplace")
-    with warnings.catch_warnings():
-        warnings.simplefilter("default", UserWarning)
-        warnings.showwarning = show_notice
-        sys.exit(status_of(list(sys.argv[1:] if arguments is None else arguments)))
+    sys.stderr = sys.stderr or io.StringIO()  # It may have been closed.
+    usual_hook, sys.unraisablehook = sys.unraisablehook, interrupt_again
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = show_notice
+            sys.exit(status_of(list(sys.argv[1:] if arguments is None else arguments)))
+    finally:
+        sys.unraisablehook = usual_hook
+
+
+def interrupt_again(lost: "sys.UnraisableHookArgs") -> None:
+    """Python drops a Ctrl-C that lands in a destructor, as it often does while numba compiles."""
+    if issubclass(lost.exc_type, KeyboardInterrupt):
+        timer = threading.Timer(0.05, _thread.interrupt_main)
+        timer.daemon = True
+        timer.start()
+    else:
+        sys.__unraisablehook__(lost)
 
 
 def show_notice(message: Warning | str, *_: Any, **__: Any) -> None:

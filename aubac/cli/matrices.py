@@ -23,6 +23,7 @@ from aubac.cli.output import (
     delay_picture,
     delay_table,
     emit,
+    notify,
     progress_bar,
     sets_record,
     simulation_record,
@@ -60,15 +61,17 @@ def simulate(
     check_plot(plot)
     options.check_outputs({"the input": file}, {"the plot": plot})
     H = aubac.read_matrix(file, **reading)
+    m, n = H.shape
+    if m >= n and aubac.rank(H) == n:
+        notify("notice", f"{file}: the zero word is the only codeword; is the matrix transposed?")
     with progress_bar("simulating", "frames") as progress:
         result = aubac.simulate(
             H, delays, frames, decoder, workers, seed, max_failures=max_failures, progress=progress
         )
-    m, n = H.shape
     record = {"file": file, "m": m, "n": n, "decoder": decoder, "seed": seed}
     text = (
         f"{file}: {m} checks, {n} columns, decoder {decoder}, seed {seed}\n\n"
-        f"{delay_table(result)}\n\nMean over the delays: {result}"
+        f"{delay_table(result)}\n\nMean PUPE: {pupe_text(result)}"
     )
     try:
         if plot:

@@ -73,7 +73,7 @@ budget = click.option(
     type=count,
     metavar="N",
     default=BUDGET,
-    help=f"The most steps of a search.  [default: {BUDGET:.0e}, some seconds]",
+    help=f"The most steps of a search.  [default: {BUDGET / 1e9:g}e9, some seconds]",
 )
 seed = click.option(
     "--seed",

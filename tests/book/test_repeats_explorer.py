@@ -21,14 +21,10 @@ def test_the_shared_rows_and_the_pupe_follow_the_delay_and_the_order(open_explor
             )
             dots = {
                 kind: explorer.frame.locator(f"[data-kind={kind}]").get_attribute("d").count("M")
-                for kind in ("early", "late", "fault")
+                for kind in ("blue", "fault")
             }
-            twice = early[shared].sum()
-            assert dots == {
-                "early": early.sum() - twice,
-                "late": late.sum() - twice,
-                "fault": 2 * twice,
-            }
+            twice = 2 * early[shared].sum()
+            assert dots == {"blue": early.sum() + late.sum() - twice, "fault": twice}
             shown = float(re.search(r"PUPE (?:below )?([\d.]*\d(?:e-\d+)?)", explorer.readout)[1])
             measured = aubac.simulate(H, [delay], 10_000, rng=0).pupe
             assert shown == pytest.approx(measured, abs=0.025)

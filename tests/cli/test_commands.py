@@ -41,8 +41,9 @@ def test_a_notice_is_one_line_on_standard_error(command):
 
 def test_reading_options(command):
     Path("shifts").write_text(SHIFTS)
-    record = command("simulate shifts --lifting 5 --transpose --frames 1 --json").json
-    assert (record["m"], record["n"]) == (20, 10)
+    result = command("simulate shifts --lifting 5 --transpose --frames 1 --json")
+    assert (result.json["m"], result.json["n"]) == (20, 10)
+    assert "is the matrix transposed?" in result.err
 
 
 def test_check_reports_the_sets_and_ends_with_the_verdict(command):

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import termios
+import time
 from pathlib import Path
 
 import pytest
@@ -73,11 +74,34 @@ def test_outputs_are_checked_before_the_work(command, monkeypatch, line, cause):
     assert set(Path().iterdir()) == before
 
 
+@pytest.fixture
+def interruptible():
+    """A test run in the background ignores Ctrl-C, and would hand that on to its children."""
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, usual)
+
+
+def test_ctrl_c_in_a_destructor_is_not_lost(command, monkeypatch, interruptible):
+    class Interrupted:
+        def __del__(self):
+            raise KeyboardInterrupt
+
+    def compile_for_long(*_, **__):
+        Interrupted()
+        for _ in range(1000):
+            time.sleep(0.01)
+
+    monkeypatch.setattr(aubac, "simulate", compile_for_long)
+    result = command("simulate small.alist")
+    assert (result.status, result.err) == (130, "aubac: interrupted: the work was not finished\n")
+
+
 def start(line, **streams):
     return subprocess.Popen([sys.executable, "-m", "aubac", *line.split()], **streams)
 
 
-def test_a_terminal_shows_progress_and_ctrl_c_ends_the_work(command):
+def test_a_terminal_shows_progress_and_ctrl_c_ends_the_work(command, interruptible):
     command("simulate peg.alist --frames 1")  # So that the child compiles nothing.
     screen, terminal = pty.openpty()
     termios.tcsetwinsize(terminal, (24, 100))

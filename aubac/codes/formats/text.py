@@ -14,8 +14,8 @@ MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-# A spreadsheet's error value must not pass for a comment.
-COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|(?<![0-9])%|//|^\s*!")
+# A spreadsheet's error value or percentage must not pass for a comment.
+COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|(?<![0-9])%|%(?=\s*[A-Za-z])|//|^\s*!")
 NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+(,[0-9]+([eE][+-]?[0-9]+)?)?")
 NOT_PLAIN = re.compile(r"[^0-9\s,-]")

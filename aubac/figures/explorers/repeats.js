@@ -9,7 +9,7 @@ ui.render(() => {
   const svg = ui.canvas(2 * (half + gap) + 4, "The ones of the joint matrix");
   const pitch = (ui.width - 4) / data.n;
   const twice = new Set(shared[at]);
-  const dots = { early: "", late: "", fault: "" };
+  const dots = { blue: "", fault: "" };
   [["early", tau], ["late", 0]].forEach(([user, shift], level) => {
     const top = gap + level * (half + gap);
     svg.add("text", { x: 0, y: top - 10, "text-anchor": "start" }, `checks of the ${user} user`);
@@ -18,12 +18,12 @@ ui.render(() => {
     rows.forEach((columns, row) => columns.forEach((column) => {
       const position = column - shift;
       if (position < 0 || position >= data.n - tau) return;
-      dots[twice.has(level * m + row) ? "fault" : user] +=
+      dots[twice.has(level * m + row) ? "fault" : "blue"] +=
         `M${1 + position * pitch},${top + row * half / m}h2v2h-2z`;
     }));
   });
   for (const [fill, d] of Object.entries(dots)) svg.add("path", { d, fill, "data-kind": fill });
-  ui.legend([["early", "early user only"], ["late", "late user only"], ["fault", "shared row"]]
+  ui.legend([["blue", "check of one user only"], ["fault", "shared check"]]
     .map(([color, label]) => ({ label, color, marker: "s", linestyle: "" })));
 
   const repeats = shared[at].filter((row) => row < m).length;

@@ -7,7 +7,7 @@ import numpy as np
 from aubac.channel import joint_matrix
 from aubac.figures.explorers.frame import explorer
 from aubac.figures.page import Output
-from aubac.figures.style import EARLY, FAULT, LATE, subplots
+from aubac.figures.style import COLORS, FAULT, subplots
 from aubac.inputs import Matrix, MatrixLike, as_matrix
 from aubac.simulation import Simulation
 
@@ -42,7 +42,7 @@ def repeats_explorer(orders: Mapping[str, tuple[MatrixLike, Simulation]]) -> Out
     still, axes = subplots(height=3.6)
     rows, columns = joint_matrix(matrices[first], delays[0]).nonzero()
     shared = np.array(shared_rows(matrices[first], delays[0]))[rows]
-    colors = np.where(shared, FAULT, np.where(rows < m, EARLY, LATE))
+    colors = np.where(shared, FAULT, COLORS["blue"])
     axes.scatter(columns, rows, 1, colors.tolist(), linewidths=0, rasterized=True)
     axes.set(xlabel="position", ylabel="row", ylim=(2 * m, 0))
     axes.grid(False)
@@ -51,6 +51,6 @@ def repeats_explorer(orders: Mapping[str, tuple[MatrixLike, Simulation]]) -> Out
         {"n": n, "delays": delays, "orders": data},
         still=still,
         alt="The joint matrix as diagonal stripes. Its upper and lower halves are nearly the same.",
-        caption="The ones of the joint matrix. Raise the delay and watch the shared rows melt "
+        caption="The ones of the joint matrix. Raise the delay and watch the shared checks melt "
         "away, and the PUPE with them. Then change the column order.",
     )

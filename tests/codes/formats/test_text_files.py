@@ -54,6 +54,7 @@ SAVED_AGAIN = {
     "rows end in semicolons": lambda text: text.replace("\n", ";\n"),
     "blank lines": lambda text: "\n \n" + text.replace("\n", " \n\n  "),
     "comments": lambda text: "% 1 2 3\n" + text.replace("\n", " # 4\n// 5 6\n"),
+    "comments with no space": lambda text: text.replace("\n", "% checked\n"),
     "title": lambda text: "My code, n = 7\n" + text,
     "title with numbers": lambda text: "Hamming 7 4\n" + text,
     "separator hint": lambda text: "sep=;\n" + text.replace(" ", ";"),
