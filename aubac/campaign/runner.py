@@ -130,11 +130,11 @@ def _backlog(
     plan: Plan, tallies: dict[str, Tally], table: str
 ) -> tuple[dict[Job, Iterator[int]], int]:
     """The codes that each job still lacks, and the number of tasks that are done."""
-    finished = {mark: group.point(table).numbers for mark, group in tallies.items()}
+    finished = {mark: group.point(table).numbers.copy() for mark, group in tallies.items()}
     backlog, reused = {}, 0
     for job in plan.jobs:
         numbers = finished.get(job.fingerprint, np.empty(0, dtype=np.int64))
-        numbers = numbers[numbers < plan.codes]
+        numbers = numbers[: np.searchsorted(numbers, plan.codes)]
         reused += len(numbers)
         if len(numbers) < plan.codes:
             backlog[job] = _gaps(numbers, plan.codes)

@@ -12,7 +12,7 @@ import numpy as np
 
 from aubac.campaign.rows import Row, differences
 from aubac.campaign.table import open_sheet
-from aubac.campaign.tasks import ONE_MATRIX
+from aubac.campaign.tasks import METHODS, ONE_MATRIX
 from aubac.campaign.uncertainty import ensemble_interval
 from aubac.errors import InputError
 from aubac.inputs import Flags, Indices
@@ -31,7 +31,7 @@ class Point:
         frames: The frames sent, over all delays.
         failures: The frames lost.
         ordered: False where the method found no order, and the code was simulated as it came.
-        seconds: The time that all these tasks took.
+        seconds: The time that all its rows in the table took.
     """
 
     source: str
@@ -158,20 +158,23 @@ class Tally:
         self.seconds += row.seconds
 
     def point(self, table: str, source: str | None = None, codes: int = 2**62) -> Point:
-        """The point of the codes numbered below `codes`. A repeated row counts once."""
+        """The codes numbered below `codes`, each once. No row can be added while it lives."""
+        # Sorted in place and handed out as views, so that a million tasks are held only once.
         counts = np.frombuffer(self.counts, dtype=np.int64).reshape(-1, 4)
-        numbers, kept, copies = np.unique(counts[:, 0], return_index=True, return_inverse=True)
-        if len(kept) < len(counts):
-            clashes = counts[(counts != counts[kept[copies]]).any(axis=1), 0]
-            if len(clashes):
-                raise InputError(
-                    f"{table} has two different results for the task "
-                    f"{self.first.fingerprint}-{clashes[0]}: delete both to have it redone"
-                )
-        wanted = numbers < codes
-        frames, failures, ordered = (counts[kept[wanted], column] for column in (1, 2, 3))
+        order = np.argsort(counts[:, 0], kind="stable")
+        for column in counts.T:
+            column[:] = column[order]
+        repeats = np.flatnonzero(counts[1:, 0] == counts[:-1, 0])
+        if len(clashes := repeats[(counts[repeats] != counts[repeats + 1]).any(axis=1)]):
+            raise InputError(
+                f"{table} has two different results for the task "
+                f"{self.first.fingerprint}-{counts[clashes[0], 0]}: delete both to have it redone"
+            )
+        if len(repeats):
+            counts = np.delete(counts, repeats, axis=0)
+        numbers, frames, failures, ordered = counts[: np.count_nonzero(counts[:, 0] < codes)].T
         identity = source or self.first.source, self.first.method, self.first.length
-        return Point(*identity, numbers[wanted], frames, failures, ordered == 1, self.seconds)
+        return Point(*identity, numbers, frames, failures, ordered == 1, self.seconds)
 
 
 def tally(rows: Iterable[Row], table: str, tallies: dict[str, Tally]) -> dict[str, Tally]:
@@ -211,9 +214,9 @@ def read_results(table: str | os.PathLike[str]) -> Summary:
     for settings in described:
         if clash := differences(described[0], settings, shared):
             raise InputError(f"{table} joins different campaigns: some rows have {clash}")
-    points = sorted(
-        (group.point(sheet.name) for group in groups), key=lambda p: (p.source, p.method, p.length)
-    )
+    rank = {method: place for place, method in enumerate(METHODS)}
+    points = [group.point(sheet.name) for group in groups]
+    points.sort(key=lambda p: (p.source, rank.get(p.method, len(rank)), p.method, p.length))
     if len({(point.source, point.method, point.length) for point in points}) < len(points):
         raise InputError(
             f"{table} joins different campaigns: rows of one source, method and length "

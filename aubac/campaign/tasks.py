@@ -39,7 +39,7 @@ ORDERINGS: dict[str, Callable[[Matrix, "Job", np.random.Generator], Matrix]] = {
     ),
 }
 STARTS = (*CONSTRUCTIONS, "file")
-METHODS = (*STARTS, *(f"{start}+{ordering}" for start in STARTS for ordering in ORDERINGS))
+METHODS = tuple(start + end for start in STARTS for end in ("", *(f"+{o}" for o in ORDERINGS)))
 """Every method that a campaign can name: where a code comes from, and how it is then ordered."""
 
 ONE_MATRIX = ("file", "file+nested")

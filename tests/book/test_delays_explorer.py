@@ -1,0 +1,29 @@
+import re
+
+import pytest
+
+import aubac
+
+
+def test_the_readout_gives_what_the_simulator_does_at_that_delay(open_explorer):
+    explorer = open_explorer("delays")
+    for seed, delay in [(3, 34), (0, 36), (0, 7)]:
+        explorer.choose("Code", f"seed {seed}")
+        explorer.slide("Delay τ", delay)
+        H = aubac.peg(aubac.ENSEMBLE_2, n=500, rng=seed)
+        reordered = aubac.remove_degree_one_sets(H, rng=seed).matrix
+        heading, *lines = explorer.readout.splitlines()
+        assert ("has a 4SET" in heading) == bool(aubac.find_4sets(H, [delay]))
+        for line, matrix, rng in zip(lines, [H, reordered], [1, 2], strict=True):
+            result = aubac.simulate(matrix, [delay], frames=50_000, rng=rng)
+            shown = [
+                float(number) for number in re.findall(r"\d\.\d\de-\d", line.replace("−", "-"))[:3]
+            ]
+            assert shown == pytest.approx([result.pupe, *result.interval], rel=0.006)
+
+    explorer.press("Delay τ", "ArrowRight")
+    assert explorer.readout.startswith("Delay 8: the PEG code has no 4SET")
+    explorer.tick("Before Algorithm 2", False)
+    assert [line.partition(":")[0] for line in explorer.readout.splitlines()[1:]] == [
+        "PEG + Alg. 2"
+    ]
