@@ -212,7 +212,7 @@ def farthest(
         while open_checks and head < low:
             way_in = newest[queue[head]]
             head += one
-            while way_in:
+            while way_in and open_checks:
                 way_out = sibling[way_in]
                 while way_out != way_in:
                     # No branch on whether the check is new: a processor cannot predict that.
