@@ -26,7 +26,7 @@ def test_each_step_shows_its_arcs_and_its_verdict(open_explorer, chapter):
             rejections += 1
         elif len(sets[check]) > 1:
             new = " and ".join(str(abs(position - other)) for other in sets[check][:-1])
-            assert f"adds distance {new}." in readout
+            assert f"adds distance {new}." in readout.replace("adds distances", "adds distance")
 
     if chapter == "05-nesting":
         assert distances == list(range(1, 2 * len(sets), 2))

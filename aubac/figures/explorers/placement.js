@@ -45,7 +45,7 @@ ui.render(() => {
   if (!now) return ui.say("Nothing is placed yet.\nNo distance is in use.");
   const fresh = arcs.filter(({ draw }) => draw === now).map(({ distance }) => distance);
   const verdict = now.repeats ? `is rejected: distance ${now.repeats} would repeat`
-    : fresh.length ? `adds distance ${fresh.join(" and ")}` : "adds no distance";
+    : fresh.length ? `adds distance${fresh.length > 1 ? "s" : ""} ${fresh.join(" and ")}` : "adds no distance";
   const last = step.value === draws.length;
   const state = !last ? `Distances in use: ${used.length} of ${n - 1}.`
     : now.repeats ? "Every free column was rejected, so this run is stuck."
