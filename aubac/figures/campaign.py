@@ -40,7 +40,7 @@ def plot_summary(
     several = len({source for source, _ in curves}) > 1
     axes = axes or subplots(height=3.4 + 0.22 * len(curves) / (1 if several else 2))[1]
     for (source, method), points in curves.items():
-        style = _style(method, axes)
+        style = _style(method, axes, [other for _, other in curves])
         if several or method.startswith("file"):
             # A dollar sign in a file's name would start mathematics.
             name = source.removeprefix("file ").replace("$", r"\$")
@@ -81,13 +81,20 @@ def curves_of(
     return curves
 
 
-def _style(method: str, axes: Axes) -> dict[str, Any]:
-    """The method's own look, or a spare one if it has none or another source has taken it."""
-    name = "optimizer" if method == "peg+optimize" else method
-    style = look(name) if name in LOOKS else {"label": method}
-    taken = [line.get_color() for line in axes.get_legend_handles_labels()[0]]  # type: ignore[attr-defined]
+def _own_look(method: str) -> dict[str, Any]:
+    """The look of the method, or else that of its ordering, or else none."""
+    ordering = method.partition("+")[2].replace("optimize", "optimizer")
+    if method in LOOKS or method == "peg+optimize":
+        return look(method if method in LOOKS else ordering)
+    return look(ordering, label=method) if ordering in LOOKS else {"label": method}
+
+
+def _style(method: str, axes: Axes, others: Iterable[str]) -> dict[str, Any]:
+    """The method's look, unless it has none or another curve has taken its colour."""
+    style = _own_look(method)
+    taken = [line.get_color() for line in axes.lines if line.get_linestyle() != "None"]
     if style.get("color") in [None, *taken]:
-        palette = list(COLORS.values())[:9]
-        color = min(palette, key=taken.count)
+        reserved = taken + [_own_look(other).get("color") for other in others]
+        color = min(list(COLORS.values())[:9], key=reserved.count)
         style |= {"color": color, "marker": SPARE_MARKERS[len(taken) % len(SPARE_MARKERS)]}
     return style

@@ -4,6 +4,7 @@ from scipy import stats
 
 import aubac
 from aubac.campaign import Point, Summary, ensemble_interval
+from aubac.figures import look
 from aubac.figures.campaign import plot_summary
 
 
@@ -90,3 +91,12 @@ def test_the_plot_draws_estimates_bounds_and_missing_orders_and_takes_more_curve
         "some codes got no order",
         "no failure: upper bound",
     ]
+
+
+def test_a_method_keeps_its_colour_beside_others_and_no_two_curves_share_one():
+    methods = ["peg-free", "rcc+shuffle", "peg+algorithm2", "rcc", "peg+nested", "rcc+nested"]
+    axes = plot_summary(Summary(tuple(point([1, 2], name) for name in methods), 12, 0)).axes[0]
+    colours = {line.get_label(): line.get_color() for line in axes.lines}
+    assert colours["PEG + Alg. 2"] == look("peg+algorithm2")["color"]
+    assert colours["RCC"] == look("rcc")["color"]
+    assert len(set(colours.values())) == len(methods)
