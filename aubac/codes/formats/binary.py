@@ -21,6 +21,8 @@ from aubac.codes.formats.reading import (
     check_size,
     choose_variable,
 )
+from aubac.codes.formats.tables import SHIFTS_HINT, lift
+from aubac.codes.formats.text import Line
 from aubac.errors import InputError
 from aubac.graph import matrix_of
 from aubac.inputs import Matrix, as_matrix
@@ -73,20 +75,26 @@ def refuse_pickles(dtypes: list[np.dtype[Any]]) -> None:
         )
 
 
-def from_dense(array: Any) -> Matrix:
-    """A dense array of any size, checked without making full-size copies of it."""
+def from_dense(array: Any, reading: Reading) -> Matrix:
+    """A dense array of any size, checked without full-size copies, or else a table of shifts."""
     if array.ndim != 2 or array.dtype.kind not in "biuf":
         return as_matrix(array)
     check_size(array.shape[0], array.shape[1], int(np.count_nonzero(array)))
+    if reading.lifting is not None and len(array):
+        lines = [Line(k, " ".join(map(str, row))) for k, row in enumerate(array.tolist(), 1)]
+        lifting, reading.lifting = reading.lifting, None
+        return lift(lines, lifting, reading)
+    if array.min(initial=0) == -1:
+        raise InputError(f"the matrix holds -1, not only 0 and 1; {SHIFTS_HINT}")
     places = np.nonzero(array)
     return as_matrix(sparse.coo_array((array[places].astype(np.float64), places), array.shape))
 
 
-def read_npy(data: bytes) -> Matrix:
+def read_npy(data: bytes, reading: Reading) -> Matrix:
     """One dense array, as ``numpy.save`` writes it."""
     with damage_reported("npy"):
         refuse_pickles([announced(io.BytesIO(data), len(data))[1]])
-        return from_dense(np.load(io.BytesIO(data), allow_pickle=False))
+        return from_dense(np.load(io.BytesIO(data), allow_pickle=False), reading)
 
 
 def read_npz(data: bytes, reading: Reading) -> Matrix:
@@ -108,7 +116,7 @@ def read_npz(data: bytes, reading: Reading) -> Matrix:
             shapes = {name: shape for name, (shape, kind) in headers.items() if kind.kind in "biuf"}
             if not any(len(shape) == 2 for shape in shapes.values()):
                 refuse_pickles(dtypes)
-            return from_dense(arrays[choose_variable(shapes, reading)])
+            return from_dense(arrays[choose_variable(shapes, reading)], reading)
         refuse_pickles(dtypes)
         if headers["shape"][0] != (2,):
             raise InputError("the sparse array in it does not have two dimensions")

@@ -90,7 +90,7 @@ def read_mat(data: bytes, reading: Reading) -> Matrix:
                 if name:
                     variables[name] = Variable(flags, shape, kind, content)
         shapes = {name: variable.shape for name, variable in variables.items()}
-        return values_of(variables[choose_variable(shapes, reading)], order)
+        return values_of(variables[choose_variable(shapes, reading)], order, reading)
 
 
 def opened(kind: int, content: memoryview, order: str, most: int | None = None) -> Elements:
@@ -108,7 +108,7 @@ def opened(kind: int, content: memoryview, order: str, most: int | None = None) 
     return Elements(memoryview(whole)[8:], order)
 
 
-def values_of(variable: Variable, order: str) -> Matrix:
+def values_of(variable: Variable, order: str, reading: Reading) -> Matrix:
     m, n = variable.shape
     check_size(m, n)
     if variable.flags & COMPLEX_FLAG:
@@ -117,7 +117,7 @@ def values_of(variable: Variable, order: str) -> Matrix:
     for _ in ("flags", "shape", "name"):
         elements.take()
     if variable.flags & 0xFF != SPARSE_CLASS:
-        return from_dense(elements.numbers().reshape((m, n), order="F"))
+        return from_dense(elements.numbers().reshape((m, n), order="F"), reading)
     rows, starts = elements.numbers(), elements.numbers().astype(np.int64)
     if len(starts) != n + 1 or starts[0] != 0 or starts[-1] > len(rows):
         raise ValueError("the column pointers do not fit the matrix")
@@ -142,7 +142,7 @@ def read_level_4(data: bytes, reading: Reading) -> Matrix:
     name = choose_variable(shapes, reading)
     check_size(shapes[name][0], shapes[name][1])
     matrix: Any = loadmat(buffer, variable_names=[name], spmatrix=False)[name]
-    return from_dense(matrix) if isinstance(matrix, np.ndarray) else as_matrix(matrix)
+    return from_dense(matrix, reading) if isinstance(matrix, np.ndarray) else as_matrix(matrix)
 
 
 def write_mat(H: Matrix) -> bytes:

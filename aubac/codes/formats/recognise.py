@@ -16,7 +16,7 @@ def parse(data: bytes, reading: Reading) -> Matrix:
     if data.startswith(b"PK"):
         return binary.read_npz(data, reading)
     if data.startswith(b"\x93NUMPY"):
-        return binary.read_npy(data)
+        return binary.read_npy(data, reading)
     if data.startswith(binary.PCHK_MARK):
         return binary.read_pchk(data)
     if matlab.is_mat(data):
@@ -41,6 +41,7 @@ def parse_numbers(text: Text, marked_tall: bool, reading: Reading) -> Matrix:
         spread = [Line(line.number, " ".join(line.cells()[0])) for line in lines]
         return tables.read_table(Text(spread, text.title), reading)
     rectangular = len(set(widths)) == 1
+    # Sizes of 0 and 1 alone are rare, so such a line is first taken for a row of a table.
     binary_start = tables.is_binary(lines[0])
     if rectangular and binary_start:
         return tables.read_table(text, reading)
@@ -53,18 +54,26 @@ def parse_numbers(text: Text, marked_tall: bool, reading: Reading) -> Matrix:
         if not binary_start or widths[2:3] == [1]:
             return alist.read_alist(lines, marked_tall, reading)
     if widths[0] >= 3 and not binary_start and all(map(is_count, lines[0].cells())):
-        n, m, third, *padding = lines[0].integers()
-        usual = statistics.median_high(widths[1:] or [n])
-        if widths[0] == 3 and usual == n and not (rectangular and reading.lifting != third):
-            return tables.read_qc(lines, reading)
-        fits = widths[0] == third > 3 or (max(widths[1:], default=0) == third and n != usual)
-        if fits and reading.lifting is None and not any(padding) and n >= third and m > 0:
-            return lists.read_peg([n, m, third], lines, 1)
-        if widths[:2] == [3, 2] and widths[2:4] in ([n, m], [m, n]):
-            raise lines[0].error(f"this is an alist over GF({third}), not a binary one")
-        numbered = tables.is_numbering(lines[0]) and n != usual
-        if widths[0] == 3 and not numbered and (usual != 3 or (n == 3 and not reading.lifting)):
-            return tables.read_qc(lines, reading)
+        return parse_wide_header(text, widths, reading)
+    return tables.read_table(text, reading)
+
+
+def parse_wide_header(text: Text, widths: list[int], reading: Reading) -> Matrix:
+    """A first line of three or more counts starts a qc file or PEG output, or is a table's row."""
+    lines = text.lines
+    n, m, third, *padding = lines[0].integers()
+    usual = statistics.median_high(widths[1:] or [n])
+    if widths[0] == 3 and usual == n and (n != 3 or reading.lifting in (None, third)):
+        return tables.read_qc(lines, reading)
+    # PEG's third number is the width of its rows, to which the header may be padded as well.
+    fits = widths[0] == third > 3 or max(widths[1:], default=0) == third
+    if fits and reading.lifting is None and not any(padding) and n >= third and m > 0:
+        return lists.read_peg([n, m, third], lines, 1)
+    if widths[:2] == [3, 2] and widths[2:4] in ([n, m], [m, n]):
+        raise lines[0].error(f"this is an alist over GF({third}), not a binary one")
+    if widths[0] == 3 != usual and not tables.is_numbering(lines[0]):
+        # The rows do not fit the header: its sizes are swapped, or the reader names the fault.
+        return tables.read_qc(lines, reading)
     return tables.read_table(text, reading)
 
 

@@ -10,6 +10,10 @@ from aubac.errors import InputError
 from aubac.graph import matrix_of
 from aubac.inputs import Matrix
 
+SHIFTS_HINT = (
+    "if this is a table of shifts, give its lifting size with --lifting Z (lifting= in Python)"
+)
+
 
 def is_binary(line: Line) -> bool:
     """Whether the line holds only zeros and ones, however they are spelled."""
@@ -99,10 +103,7 @@ def read_table(text: Text, reading: Reading) -> Matrix:
             place = next(k for k, cell in enumerate(cells) if not is_binary(Line(0, cell)))
             if cells[place] != "-" and "&" not in cells[place]:
                 line.integer(cells[place])
-            raise line.error(
-                f"entry {place + 1} is {cells[place][:24]}, not 0 or 1; if this is a table of "
-                "shifts, give its lifting size with --lifting Z (lifting= in Python)"
-            )
+            raise line.error(f"entry {place + 1} is {cells[place][:24]}, not 0 or 1; {SHIFTS_HINT}")
         ones = {cell for cell in set(cells) if line.integer(cell)}
         columns.append(np.flatnonzero(np.frombuffer(bytes(map(ones.__contains__, cells)), bool)))
     rows = np.repeat(np.arange(len(lines)), [len(own) for own in columns])

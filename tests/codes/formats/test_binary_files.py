@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.io
-from matrix_files import BINARIES, H, pchk, read, saved
+from matrix_files import BINARIES, LIFTED, H, pchk, read, saved
 from scipy import sparse
 
 from aubac import InputError
@@ -54,6 +54,14 @@ def test_choosing_among_variables(save):
         read(content)
     with pytest.raises(InputError, match="no matrix named 'H'"):
         read(content, variable="H")
+
+
+def test_a_table_of_shifts_in_a_binary_file():
+    shifts = np.array([[1.0, -1, 2, 0], [0, 2, -1, 1]])
+    for content in (saved(np.save, shifts), saved(scipy.io.savemat, {"base": shifts})):
+        assert np.array_equal(read(content, lifting=3), LIFTED)
+        with pytest.raises(InputError, match="--lifting Z"):
+            read(content)
 
 
 def csr(**changes):
