@@ -62,6 +62,8 @@ def built_site():
     if not is_fresh(folder / "_build"):
         config = yaml.safe_load((ROOT / "_config.yml").read_text())
         config["execute"]["execute_notebooks"] = "off"
+        extensions = config["sphinx"]["local_extensions"]
+        extensions.update({name: str(ROOT / path) for name, path in extensions.items()})
         folder.mkdir(parents=True, exist_ok=True)
         (folder / "_config.yml").write_text(yaml.safe_dump(config))
         start = "from jupyter_book.cli.main import main; main()"

@@ -148,6 +148,11 @@ class LivePanel:
         figure, axes = subplots(height=2.9)
         axes.axvline(delay, color=GREY, linestyle=":")
         plot_pupe_by_delay(self.simulations, axes=axes)
+        # Minor ticks and the automatic layout would take longer than the simulation.
+        axes.minorticks_off()
+        axes.set_ylim(5e-5, 1.5)
+        figure.set_layout_engine("none")
+        axes.set_position((0.13, 0.16, 0.85, 0.68))
         self.picture.value = image_tag(figure, f"PUPE by delay, with delay {delay} marked.")
 
 

@@ -74,7 +74,7 @@ def watch(page):
 @pytest.fixture
 def page(browser):
     """A tab. Its test fails if anything is left in `page.faults`."""
-    tab = browser.new_page(viewport={"width": 1280, "height": 900})
+    tab = browser.new_page(viewport={"width": 1280, "height": 900}, reduced_motion="reduce")
     tab.faults = watch(tab)
     yield tab
     tab.close()
