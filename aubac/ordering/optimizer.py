@@ -119,8 +119,10 @@ def optimize_order(
         if not (extended := without_crowded(starts, size)):
             break
         starts = extended
+        # Steps are kept back for the stages to come, but not for sizes far out of reach.
+        shares = min(len(sizes) - stage + 1, 5)
         for descent in starts.values():
-            descent.descend((budget - descent.steps) // (len(sizes) - stage + 1), generator)
+            descent.descend((budget - descent.steps) // shares, generator)
         if size in SCREENING_SIZES and size < sizes[-1] and len(starts) > 1:
             kept = screen(orders_of(starts), measure) if frames else [next(iter(starts))]
             starts = {name: starts[name] for name in kept}

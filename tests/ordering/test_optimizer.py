@@ -28,6 +28,14 @@ def test_ensemble_2_loses_every_set_up_to_size_8(shuffle):
     assert aubac.simulate(result.matrix, DELAYS, 20_000, rng=1).interval[1] < 1e-5
 
 
+def test_simulation_catches_a_set_just_above_the_size_searched():
+    rng = np.random.default_rng([8, 18])
+    H = aubac.remove_degree_one_sets(aubac.peg(aubac.ENSEMBLE_2, 1600, rng), rng).matrix
+    assert [found.size for found in aubac.stopping_sets(H, [33], 9)] == [9]
+    result = aubac.optimize_order(H, [33], max_size=8, rng=0)
+    assert aubac.stopping_sets(result.matrix, [33], 9) == []
+
+
 def test_every_delay():
     H = aubac.rcc(aubac.ENSEMBLE_2, 400, rng=0)
     assert aubac.stopping_sets(H, range(1, 400), 6) != []
