@@ -144,7 +144,7 @@ def _coolings(sizes: Indices, n: int, effort: int) -> list[tuple[int, bool]]:
     """
     columns = int(sizes.sum())
     work_per_step = min(n, WINDOW) * (int(sizes.max()) + 2)
-    lengths = [effort * max(min(2**31 // work_per_step, 8192 * columns), 4 * columns)]
+    lengths = [effort * max(min(2**31 // work_per_step, 8192 * columns), 32 * columns)]
     while lengths[-1] >= 8 * columns:
         lengths.append(lengths[-1] // 4)
     return [(columns, False), *((steps, True) for steps in reversed(lengths))]
