@@ -1,6 +1,6 @@
 """The record placements of chapter 10: degree-one columns on few checks, with no distance repeated.
 
-    python data/make_placements.py          # all six, a few minutes
+    python data/make_placements.py          # all six, about two minutes
     python data/make_placements.py 1.0      # one value of L1
 
 writes data/placements/L1-*.json, with columns counted from 0. Every run uses seed 0. With one check
@@ -14,7 +14,7 @@ from pathlib import Path
 from aubac.ordering.annealing import anneal
 
 N, SEED, EFFORT = 1000, 0, 16
-CHECKS = {0.6: 147, 0.7: 194, 0.8: 246, 0.9: 304, 0.95: 335, 1.0: 370}
+CHECKS = {0.6: 146, 0.7: 192, 0.8: 243, 0.9: 302, 0.95: 335, 1.0: 370}
 
 
 def write(L1, sets):

@@ -116,3 +116,9 @@ def test_the_stored_records_are_valid_and_beat_the_targets(root):
 def test_annealing_reaches_the_exact_optimum_of_every_short_code(optima):
     missed = [(n, m) for n, m, most in optima if anneal(even_sizes(most, m), n, 0) is None]
     assert missed == []
+
+
+def test_the_quickest_record_comes_back_from_its_seed(root):
+    record = json.loads((root / "data" / "placements" / "L1-0.95.json").read_text())
+    sets = anneal(even_sizes(950, record["checks"]), 1000, record["seed"], effort=record["effort"])
+    assert sorted(each.tolist() for each in sets) == record["sets"]
