@@ -5,8 +5,10 @@ interpreter. `multiprocessing` is no way out either: its workers run the user's 
 inherit the table's lock. The workers here are fresh interpreters that talk over their pipes.
 """
 
+import ctypes
 import os
 import pickle
+import platform
 import queue
 import subprocess
 import sys
@@ -15,6 +17,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from aubac.errors import InputError
@@ -166,9 +169,29 @@ def dask_cluster(scheduler: "str | Client") -> Iterator[Pool]:
         if not client.nthreads():
             warnings.warn("the scheduler has no workers yet: waiting for them", stacklevel=2)
         try:
-            yield Pool(executor.submit, slots)
+            yield Pool(lambda work: executor.submit(partial(keeping_memory, work)), slots)
         except KilledWorker as error:
             raise ChildProcessError(
                 "several Dask workers died on the same task, perhaps for lack of memory. "
                 "Run again to carry on"
             ) from error
+
+
+def keeping_memory(work: Work) -> Any:
+    """Do the work with the C library holding on to freed memory, as it does outside Dask.
+
+    Dask starts its workers with a setting that returns memory to the system at once. Each task
+    then has to fault its buffers in afresh, which makes it about a quarter slower.
+    """
+    trim = os.environ.get("MALLOC_TRIM_THRESHOLD_", "")
+    if not trim.isdecimal() or platform.libc_ver()[0] != "glibc":
+        return work()
+    mallopt = ctypes.CDLL(None).mallopt
+    trim_threshold, mmap_threshold = -1, -3  # from malloc.h
+    mallopt(trim_threshold, 2**26)
+    mallopt(mmap_threshold, 2**25)
+    try:
+        return work()
+    finally:
+        mallopt(trim_threshold, int(trim))
+        mallopt(mmap_threshold, 2**17)

@@ -104,7 +104,11 @@ def test_dask_gives_the_same_rows_though_a_worker_is_killed(longer, results, tmp
         command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
         command += ["--host=127.0.0.1", "--dashboard-address=127.0.0.1:0", "--no-dashboard"]
         command += ["--no-nanny", "--nthreads=1", f"--local-directory={tmp_path}"]
-        processes = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for _ in range(2)]
+        # One of them has the setting that Dask's nanny would give it.
+        processes = [
+            subprocess.Popen(command, stderr=subprocess.DEVNULL, env=os.environ | extra)
+            for extra in ({}, {"MALLOC_TRIM_THRESHOLD_": "65536"})
+        ]
         try:
             client.wait_for_workers(2, timeout=300)
             client.run(partial(run_campaign, plan | {"codes": 1}, workers=1))
