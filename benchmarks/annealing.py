@@ -2,8 +2,7 @@
 
     python benchmarks/annealing.py
 
-Takes about two minutes, nearly all of it Algorithm 1 giving up. Times are CPU seconds of one
-thread, whether or not an order was found.
+Takes under half a minute. Times are CPU seconds of one thread, whether or not an order was found.
 """
 
 import argparse
