@@ -36,6 +36,17 @@ def check_responses(degrees: list[int], x: Floats) -> Floats:
     return 1 - np.power(1 - x[:, None], np.array(degrees, dtype=np.float64) - 1)
 
 
+def one_round(ensemble: Ensemble, x: Floats) -> Floats:
+    """What a round makes of x, but for the factor ε."""
+    checks = ensemble.checks
+    if checks is None:
+        average = max(1.0, mean(ensemble.columns) / (1 - ensemble.design_rate))
+        low = math.floor(average)
+        checks = {low: low + 1 - average, low + 1: average - low}
+    edge_shares = np.array([degree * share for degree, share in checks.items()]) / mean(checks)
+    return column_response(ensemble.columns, check_responses(list(checks), x) @ edge_shares)
+
+
 def threshold(ensemble: Ensemble) -> float:
     """The largest erasure rate ε at which joint peeling finishes, as the length grows.
 
@@ -47,16 +58,9 @@ def threshold(ensemble: Ensemble) -> float:
         >>> round(threshold(ENSEMBLE_2), 4)
         0.5915
     """
-    checks = as_ensemble(ensemble).checks
-    if checks is None:
-        average = max(1.0, mean(ensemble.columns) / (1 - ensemble.design_rate))
-        low = math.floor(average)
-        checks = {low: low + 1 - average, low + 1: average - low}
-    edge_shares = np.array([degree * share for degree, share in checks.items()]) / mean(checks)
     # Peeling sticks at x exactly when ε λ(y) L(y) >= x.
     x = grid(20_000)
-    y = check_responses(list(checks), x) @ edge_shares
-    return 1 / max(1.0, float(np.max(column_response(ensemble.columns, y) / x)))
+    return 1 / max(1.0, float(np.max(one_round(as_ensemble(ensemble), x) / x)))
 
 
 def best_checks(
