@@ -17,6 +17,7 @@ parts:
   - caption: Beyond the paper
     numbered: 2
     chapters:
+      - file: chapters/08-stopping-sets
       - file: chapters/09-your-code
       - file: chapters/10-how-many-fit
   - caption: Reference
