@@ -45,6 +45,8 @@ sphinx:
     toc_object_entries_show_parents: hide
     html_context: {default_mode: auto}
     html_show_copyright: false
+    html_use_index: false
+    html_domain_indices: false
     html_theme_options:
       # With the search button there, the sidebar's button is dead at phone width.
       navbar_persistent: []

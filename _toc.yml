@@ -20,6 +20,7 @@ parts:
       - file: chapters/08-stopping-sets
       - file: chapters/09-your-code
       - file: chapters/10-how-many-fit
+      - file: chapters/11-design
   - caption: Reference
     chapters:
       - file: chapters/reference/notation
@@ -28,4 +29,6 @@ parts:
       - file: chapters/reference/formats
       - file: chapters/reference/campaigns
       - file: chapters/reference/differences
+      - file: chapters/reference/performance
+      - file: chapters/reference/architecture
       - file: chapters/reference/bibliography

@@ -73,7 +73,7 @@ def broken_links(path, site_folder):
             yield link.geturl()
 
 
-@pytest.mark.parametrize("name", [*PAGES, "genindex"])
+@pytest.mark.parametrize("name", PAGES)
 def test_page(name, page, site, site_folder):
     """The `page` fixture adds: no outside request, no failed load and no console error."""
     page.goto(f"{site}{name}.html")
@@ -113,6 +113,7 @@ def test_a_phone_can_open_the_contents_and_a_solution(page, site):
     page.goto(f"{site}index.html")
     page.locator(".bd-header-article button.primary-toggle").click()
     page.locator(".bd-docs-nav").get_by_role("link", name="The channel").click()
+    page.wait_for_url("**/01-channel.html")
     solution = page.locator(".admonition.solution").first
     assert solution.locator(".cell_output").count() == 1
     expect(solution).to_contain_class("toggle-hidden")
