@@ -53,18 +53,25 @@ def workers(quick):
     """A slice of Fig. 6 by the wall clock. Local workers' start counts, the cluster's does not."""
     plan = FIG6 | {"codes": 4 if quick else 300}
 
-    def timed(**options):
+    seconds, tables = Counter(), []
+
+    def timed(name, **options):
         with tempfile.TemporaryDirectory() as folder:
             began = time.perf_counter()
             aubac.run_campaign(plan, table := Path(folder, "results.csv"), **options)
-            seconds = time.perf_counter() - began
-            return seconds, sorted(row[:-1] for row in csv.reader(table.read_text().splitlines()))
+            seconds[name] += time.perf_counter() - began
+            tables.append(sorted(row[:-1] for row in csv.reader(table.read_text().splitlines())))
 
-    (one, rows), (two, rows_of_two) = timed(workers=1), timed(workers=2)
-    with dask_client() as client:
-        dask, rows_of_dask = timed(scheduler=client)
-    assert rows == rows_of_two == rows_of_dask
-    print(f"{len(rows) - 1} tasks: one worker {one:.1f} s, two {two:.1f} s, Dask {dask:.1f} s")
+    # In a symmetric order, so that a drift in the machine's speed favours none of them.
+    for name in ("two", "dask", "one", "dask", "two"):
+        if name == "dask":
+            with dask_client() as client:
+                timed(name, scheduler=client)
+        else:
+            timed(name, workers=1 if name == "one" else 2)
+    assert all(table == tables[0] for table in tables)
+    one, two, dask = seconds["one"], seconds["two"] / 2, seconds["dask"] / 2
+    print(f"{len(tables[0]) - 1} tasks: one worker {one:.1f} s, two {two:.1f} s, Dask {dask:.1f} s")
     print(f"two workers against one: {one / two:.2f} times as fast (target: at least 1.8)")
     print(f"Dask against two local workers: {dask / two:.2f} times as long (target: at most 1.15)")
 

@@ -28,7 +28,7 @@ from aubac.inputs import Indices, Progress, as_integer
 if TYPE_CHECKING:
     from distributed import Client
 
-BATCH_SECONDS = 0.25
+BATCH_SECONDS = 0.5
 """A batch should take this long: far longer than handing it over, and little to lose in a crash."""
 BATCHES_PER_SECOND = 100
 """With many workers the batches grow, so that a scheduler need not handle more than this."""
@@ -186,5 +186,6 @@ def _work_through(backlog: dict[Job, Iterator[int]], pool: Pool) -> Iterator[lis
         job, rows = running.pop(future), future.result()
         wanted = max(BATCH_SECONDS, slots / 2 / BATCHES_PER_SECOND)
         fitting = len(rows) * wanted / max(1e-9, sum(row.seconds for row in rows))
-        sizes[job] = max(1, int(min(fitting, 8 * len(rows), MAX_BATCH)))
+        # Growth is capped, since the first few tasks may have been unusually quick.
+        sizes[job] = max(1, int(min(fitting, 32 * len(rows), MAX_BATCH)))
         yield rows

@@ -222,7 +222,7 @@ def test_few_batches_are_in_flight_however_many_tasks_there_are():
             assert len(sent) - received <= 4
             codes += [row.code for row in rows]
     assert sorted(codes) == list(range(10_000))
-    assert max(sent) in (24, 25)
+    assert max(sent) in (49, 50)
 
 
 def test_a_code_that_cannot_be_built_names_its_task(plan):
