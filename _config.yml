@@ -1,5 +1,5 @@
 title: Two users, one code
-author: The aubac contributors
+author: The aubac developers
 only_build_toc_files: true
 exclude_patterns: [".*", "**/.*", _build]
 bibtex_bibfiles: [references.bib]
