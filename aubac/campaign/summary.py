@@ -18,6 +18,8 @@ from aubac.errors import InputError
 from aubac.inputs import Flags, Indices
 from aubac.intervals import binomial_interval
 
+ENOUGH_CODES = 50
+
 
 @dataclass(frozen=True, eq=False)
 class Point:
@@ -139,6 +141,11 @@ class Summary:
         if any(line[-1] for line in lines):
             paragraphs.append(
                 "* One code or no failure: this holds for the codes drawn. Others may be far worse."
+            )
+        if any(point.sample == "codes" and point.codes < ENOUGH_CODES for point in self.points):
+            paragraphs.append(
+                f"With under {ENOUGH_CODES} codes an interval may be too low: "
+                "the rare bad codes may not have come up."
             )
         return "\n\n".join(paragraphs)
 

@@ -100,3 +100,9 @@ def test_a_method_keeps_its_colour_beside_others_and_no_two_curves_share_one():
     assert colours["PEG + Alg. 2"] == look("peg+algorithm2")["color"]
     assert colours["RCC"] == look("rcc")["color"]
     assert len(set(colours.values())) == len(methods)
+
+
+@pytest.mark.parametrize(("codes", "warned"), [(49, True), (50, False)])
+def test_the_summary_says_when_there_are_too_few_codes_for_its_interval(codes, warned):
+    summary = Summary((point(range(codes)),), computed=codes, reused=0)
+    assert ("may be too low" in str(summary)) == warned
