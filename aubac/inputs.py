@@ -1,6 +1,7 @@
 """Checks at the public boundary. Kernels trust whatever has passed through here."""
 
 import operator
+import os
 import re
 from collections.abc import Callable, Collection, Iterable
 from typing import Any, TypeAlias
@@ -53,6 +54,11 @@ def as_bits(values: ArrayLike, name: str) -> Bits:
 
 def as_matrix(H: MatrixLike) -> Matrix:
     """A fresh CSR array of ones, with sorted indices and no stored zero."""
+    if isinstance(H, str | os.PathLike):
+        raise InputError("the matrix must be an array, not a name: read a file with read_matrix")
+    if H is None or hasattr(H, "matrix"):
+        hint = "" if H is None else ": give its .matrix"
+        raise InputError(f"the matrix must be an array, not {type(H).__name__}{hint}")
     source: Any = H if sparse.issparse(H) else as_bits(H, "the matrix")  # type: ignore[arg-type]
     if source.ndim != 2:
         raise InputError(f"the matrix must have two dimensions, not {source.ndim}")
@@ -114,6 +120,13 @@ def as_generator(rng: Seed) -> np.random.Generator:
         raise InputError(
             f"the seed must be a whole number from 0 or a numpy Generator, not {rng!r}"
         ) from None
+
+
+def as_progress(progress: Progress) -> Progress:
+    """The caller's function, if there is one."""
+    if progress and not callable(progress):
+        raise InputError(f"progress must be a function of (done, total), not {progress!r}")
+    return progress
 
 
 def parse_delays(text: str) -> list[range]:

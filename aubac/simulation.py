@@ -25,6 +25,7 @@ from aubac.inputs import (
     as_generator,
     as_integer,
     as_matrix,
+    as_progress,
 )
 from aubac.intervals import binomial_interval, mean_interval
 from aubac.lanes import LANES, new_buffer, unpack
@@ -122,6 +123,7 @@ def simulate(
     as_choice(decoder, "the decoder", DECODERS)
     workers = as_integer(workers, "the number of workers", low=1)
     enough = _NO_LIMIT if max_failures is None else as_integer(max_failures, "max_failures", low=1)
+    progress = as_progress(progress)
     key = new_stream(as_generator(rng))[0]
 
     count = partial(count_failures, *encoding_circuit(matrix), checks_of(matrix))

@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 from scipy import sparse
 
+import aubac
 from aubac import InputError
 from aubac.inputs import as_delays, as_matrix
 
 DENSE = [[1, 0, 1], [0, 1, 1]]
+ONE_TASK = {"codes": 1, "frames": 1}
 
 
 @pytest.mark.parametrize(
@@ -46,7 +48,9 @@ def test_stored_zeros_and_unsorted_indices_are_mended_in_a_copy():
         ([[np.nan, 1]], "is nan"),
         ([[1, 0], [1]], "rectangular"),
         ([["1", "0"]], "real numbers"),
-        ("code.alist", "real numbers"),
+        ("code.alist", "read a file with read_matrix"),
+        (None, "an array, not NoneType"),
+        (aubac.nest_pairs(DENSE), r"not Reordering: give its \.matrix"),
         ([1, 0], "two dimensions"),
         (np.zeros((2, 0)), "no columns"),
         (sparse.csr_array([[0, 0], [0, -1]]), r"entry \[1, 1\] is -1"),
@@ -87,3 +91,19 @@ def test_delays_come_in_many_forms(delays, expected):
 def test_bad_delays_are_refused_at_once(delays, cause):
     with pytest.raises(InputError, match=cause):
         as_delays(delays, 7)
+
+
+@pytest.mark.parametrize(
+    ("function", "arguments"),
+    [
+        (aubac.simulate, [DENSE]),
+        (aubac.stopping_sets, [DENSE]),
+        (aubac.optimize_order, [DENSE]),
+        (aubac.diagnose, [DENSE]),
+        (aubac.design, [20, 0.5]),
+        (aubac.run_campaign, [{"ensemble": 2, "methods": "peg", "lengths": 30} | ONE_TASK]),
+    ],
+)
+def test_progress_must_be_a_function(function, arguments):
+    with pytest.raises(InputError, match=r"function of \(done, total\), not True"):
+        function(*arguments, progress=True)

@@ -22,6 +22,7 @@ from aubac.inputs import (
     as_generator,
     as_integer,
     as_matrix,
+    as_progress,
 )
 from aubac.lanes import LANES
 from aubac.simulation import Simulation, simulate
@@ -178,7 +179,7 @@ def diagnose(
         batches = SIMULATION_WORK // (max(matrix.nnz, n) * len(chosen) * LANES)
         frames = LANES * min(max(batches, 1), 20)
     generator = as_generator(rng)
-    advance = progress or (lambda done, total: None)
+    advance = as_progress(progress) or (lambda done, total: None)
 
     degrees = np.bincount(matrix.indices, minlength=n)
     shuffled = generator.permutation(n)

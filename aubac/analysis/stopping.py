@@ -19,6 +19,7 @@ from aubac.inputs import (
     as_delays,
     as_integer,
     as_matrix,
+    as_progress,
 )
 
 BUDGET = 2_000_000_000
@@ -162,7 +163,7 @@ def stopping_sets(
         as_integer(max_size, "max_size", low=1),
         as_integer(budget, "the budget", low=1),
         as_integer(max_sets, "max_sets", low=1),
-        progress,
+        as_progress(progress),
     )
     warn_if_incomplete(found)
     return found

@@ -39,6 +39,8 @@ class Plan:
 
     def job(self, source: Source, method: str, length: int) -> Job:
         delays = np.sort(as_delays(self.delays, length))
+        if delays[0] == 0 and method.endswith("+optimize"):
+            raise InputError(f"the method {method!r} needs delays from 1: no order helps at 0")
         return self.make_job(source, method, length, delays=delays)
 
     def jobs_like(self, method: str, length: int) -> list[Job]:

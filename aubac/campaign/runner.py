@@ -4,7 +4,7 @@ import os
 import queue
 import tempfile
 import warnings
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Future
 from contextlib import ExitStack
@@ -16,14 +16,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from aubac.analysis.stopping import IncompleteSearchWarning
 from aubac.campaign.plan import Plan, read_plan
-from aubac.campaign.rows import Row, differences
+from aubac.campaign.rows import differences
 from aubac.campaign.summary import Summary, Tally, tally
 from aubac.campaign.table import Appender, open_sheet
-from aubac.campaign.tasks import Job
+from aubac.campaign.tasks import Batch, Job
 from aubac.campaign.workers import Pool, dask_cluster, in_process, local_processes, usable_cores
 from aubac.errors import InputError
-from aubac.inputs import Indices, Progress, as_integer
+from aubac.inputs import Indices, Progress, as_integer, as_progress
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -63,16 +64,20 @@ def run_campaign(
             settings. The table is then left as it was.
         OSError: If the disk is full, or the workers are lost. Run again to carry on.
 
+    Warns:
+        IncompleteSearchWarning: At the end, if ``optimize`` could not search up to ``max_size``.
+
     Example:
         >>> plan = {"ensemble": 2, "methods": ["rcc", "peg+algorithm2"], "lengths": [400]}
         >>> summary = run_campaign(plan | {"codes": 20, "frames": 2000}, workers=1)
         >>> summary.computed, summary.point("rcc").pupe > summary.point("peg+algorithm2").pupe
         (40, True)
     """
-    plan = read_plan(campaign, seed)
+    plan, progress = read_plan(campaign, seed), as_progress(progress)
     if workers is not None and scheduler is not None:
         raise InputError("give workers or a scheduler, not both: a scheduler has its own workers")
     count = usable_cores() if workers is None else as_integer(workers, "workers", 1, 4096)
+    unfinished: Counter[Job] = Counter()
     with ExitStack() as stack:
         if table is None:
             table = Path(stack.enter_context(tempfile.TemporaryDirectory()), "results.csv")
@@ -91,13 +96,21 @@ def run_campaign(
                 pool = stack.enter_context(local_processes(count))
             else:
                 pool = stack.enter_context(in_process())
-            for rows in _work_through(backlog, pool):
+            for job, (rows, codes) in _work_through(backlog, pool):
                 appender.append(rows)
+                unfinished[job] += len(codes)
                 tally(rows, sheet.name, tallies)
                 done += len(rows)
                 if progress:
                     progress(done, total)
             appender.sync()
+    for job in filter(unfinished.get, plan.jobs):
+        warnings.warn(
+            f"{job}: the search for stopping sets did not finish size {job.max_size} for "
+            f"{unfinished[job]:,} of this run's codes, which count in the best order found",
+            IncompleteSearchWarning,
+            stacklevel=2,
+        )
     points = (
         tallies[job.fingerprint].point(sheet.name, job.source.name, plan.codes) for job in plan.jobs
     )
@@ -155,16 +168,16 @@ def _gaps(numbers: Indices, stop: int) -> Iterator[int]:
     yield from range(start, stop)
 
 
-def _work_through(backlog: dict[Job, Iterator[int]], pool: Pool) -> Iterator[list[Row]]:
-    """Yield the rows of each batch as it ends, with a bounded number of batches under way.
+def _work_through(backlog: dict[Job, Iterator[int]], pool: Pool) -> Iterator[tuple[Job, Batch]]:
+    """Yield each batch as it ends, with a bounded number of batches under way.
 
     The jobs take turns, so a run that is cut short has results for all of them. The clock decides
     how tasks are grouped, which changes no result.
     """
     turns = deque(backlog)
     sizes = dict.fromkeys(backlog, 1)
-    running: dict[Future[list[Row]], Job] = {}
-    ended: queue.SimpleQueue[Future[list[Row]]] = queue.SimpleQueue()
+    running: dict[Future[Batch], Job] = {}
+    ended: queue.SimpleQueue[Future[Batch]] = queue.SimpleQueue()
     slots, asked = pool.slots(), monotonic()
     while turns or running:
         if monotonic() > asked + 1:
@@ -183,9 +196,10 @@ def _work_through(backlog: dict[Job, Iterator[int]], pool: Pool) -> Iterator[lis
             continue
         if future.cancelled():
             raise ConnectionError("the scheduler dropped the tasks. Run again to carry on")
-        job, rows = running.pop(future), future.result()
+        job, batch = running.pop(future), future.result()
+        rows = batch.rows
         wanted = max(BATCH_SECONDS, slots / 2 / BATCHES_PER_SECOND)
         fitting = len(rows) * wanted / max(1e-9, sum(row.seconds for row in rows))
         # Growth is capped, since the first few tasks may have been unusually quick.
         sizes[job] = max(1, int(min(fitting, 32 * len(rows), MAX_BATCH)))
-        yield rows
+        yield job, batch

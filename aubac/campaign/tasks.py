@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,9 +18,9 @@ from aubac.errors import InputError, OrderNotFound
 from aubac.inputs import Indices, Matrix
 from aubac.lanes import LANES
 from aubac.ordering.nested import nest_pairs
-from aubac.ordering.optimizer import optimize_order
+from aubac.ordering.optimizer import OptimizedOrder, best_order
 from aubac.ordering.placement import remove_4sets, remove_degree_one_sets
-from aubac.ordering.reordering import permute_columns
+from aubac.ordering.reordering import Reordering, permute_columns
 from aubac.simulation import simulate
 
 CONSTRUCTIONS: dict[str, Callable[[Ensemble, int, np.random.Generator], Matrix]] = {
@@ -28,15 +29,13 @@ CONSTRUCTIONS: dict[str, Callable[[Ensemble, int, np.random.Generator], Matrix]]
     "peg": peg,
     "peg-free": partial(peg, follow_checks=False),
 }
-ORDERINGS: dict[str, Callable[[Matrix, "Job", np.random.Generator], Matrix]] = {
-    "shuffle": lambda H, job, rng: permute_columns(H, rng.permutation(job.length)),
-    "nested": lambda H, job, rng: nest_pairs(H).matrix,
-    "algorithm1": lambda H, job, rng: remove_4sets(H, rng=rng).matrix,
-    "anneal": lambda H, job, rng: remove_4sets(H, rng=rng, method="anneal").matrix,
-    "algorithm2": lambda H, job, rng: remove_degree_one_sets(H, rng=rng).matrix,
-    "optimize": lambda H, job, rng: (
-        optimize_order(H, job.delays, job.max_size, rng, decoder=job.decoder).matrix
-    ),
+ORDERINGS: dict[str, Callable[[Matrix, "Job", np.random.Generator], Reordering]] = {
+    "shuffle": lambda H, job, rng: _shuffled(H, rng),
+    "nested": lambda H, job, rng: nest_pairs(H),
+    "algorithm1": lambda H, job, rng: remove_4sets(H, rng=rng),
+    "anneal": lambda H, job, rng: remove_4sets(H, rng=rng, method="anneal"),
+    "algorithm2": lambda H, job, rng: remove_degree_one_sets(H, rng=rng),
+    "optimize": lambda H, job, rng: best_order(H, job.delays, job.max_size, rng, job.decoder),
 }
 STARTS = (*CONSTRUCTIONS, "file")
 METHODS = tuple(start + end for start in STARTS for end in ("", *(f"+{o}" for o in ORDERINGS)))
@@ -44,6 +43,19 @@ METHODS = tuple(start + end for start in STARTS for end in ("", *(f"+{o}" for o 
 
 ONE_MATRIX = ("file", "file+nested")
 """The methods that draw nothing, so that all their tasks simulate the same matrix."""
+
+
+class Batch(NamedTuple):
+    """What a worker hands back. It does not warn by itself, since nobody may be watching it."""
+
+    rows: list[Row]
+    unfinished: set[int]
+    """The codes for which the search for stopping sets did not finish `max_size`."""
+
+
+def _shuffled(H: Matrix, generator: np.random.Generator) -> Reordering:
+    permutation = generator.permutation(H.shape[1])
+    return Reordering(permute_columns(H, permutation), permutation)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +102,9 @@ class Job:
     max_failures: int | None
     max_size: int
 
+    def __str__(self) -> str:
+        return f"{self.source.name}, {self.method}, length {self.length}"
+
     @cached_property
     def settings(self) -> str:
         """The table's settings cell. Keys are made from it, so its spelling is fixed for ever."""
@@ -110,8 +125,11 @@ class Job:
         identity = f"{self.seed} {self.source.content} {self.length} {code} {purpose}"
         return np.random.default_rng(int.from_bytes(hashlib.sha256(identity.encode()).digest()))
 
-    def build(self, code: int) -> tuple[Matrix, str]:
-        """The task's matrix and its status. Where no order is found, it keeps the one it has."""
+    def build(self, code: int, unfinished: set[int] | None = None) -> tuple[Matrix, str]:
+        """The task's matrix and its status. Where no order is found, it keeps the one it has.
+
+        The code's number is added to `unfinished` if its search stops short of `max_size`.
+        """
         start, _, ordering = self.method.partition("+")
         H = self.source.origin
         if isinstance(H, Ensemble):
@@ -120,9 +138,13 @@ class Job:
         if not ordering:
             return H, "ok"
         try:
-            return ORDERINGS[ordering](H, self, self.generator(self.method, code)), "ok"
+            order = ORDERINGS[ordering](H, self, self.generator(self.method, code))
         except OrderNotFound as error:
             return H, "no-order-exists" if error.impossible else "no-order-found"
+        stopped_short = isinstance(order, OptimizedOrder) and not order.remaining.complete
+        if stopped_short and unfinished is not None:
+            unfinished.add(code)
+        return order.matrix, "ok"
 
     def measure(self, H: Matrix, code: int) -> tuple[int, int]:
         """The frames sent and lost. Each delay gets as many, so their ratio is the mean PUPE."""
@@ -136,16 +158,14 @@ class Job:
             sent += step
         return sent * len(self.delays), lost
 
-    def run(self, code: int) -> Row:
+    def run(self, code: int, unfinished: set[int]) -> Row:
         """Do one task."""
         began = time.perf_counter()
         try:
-            H, status = self.build(code)
+            H, status = self.build(code, unfinished)
             frames, failures = self.measure(H, code)
         except InputError as error:
-            raise InputError(
-                f"{self.source.name}, {self.method}, length {self.length}: {error}"
-            ) from None
+            raise InputError(f"{self}: {error}") from None
         return Row(
             FORMAT,
             key=f"{self.fingerprint}-{code}",
@@ -160,6 +180,7 @@ class Job:
             seconds=time.perf_counter() - began,
         )
 
-    def run_all(self, codes: list[int]) -> list[Row]:
+    def run_all(self, codes: list[int]) -> Batch:
         """Do a batch of tasks."""
-        return [self.run(code) for code in codes]
+        unfinished: set[int] = set()
+        return Batch([self.run(code, unfinished) for code in codes], unfinished)

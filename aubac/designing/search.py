@@ -18,6 +18,7 @@ from aubac.inputs import (
     as_delays,
     as_generator,
     as_integer,
+    as_progress,
 )
 from aubac.simulation import Simulation
 
@@ -93,6 +94,7 @@ def design(
     if as_real(seconds, "the time budget") <= 0:
         raise InputError(f"the time budget must be positive, not {seconds}")
     workers = as_integer(workers, "the number of workers", low=1)
+    progress = as_progress(progress)
 
     shop = Workshop(n, m, chosen, decoder, as_generator(rng), workers, progress, float(seconds))
     candidates = best_first(search(shop))

@@ -19,6 +19,7 @@ from aubac.inputs import (
     as_generator,
     as_integer,
     as_matrix,
+    as_progress,
 )
 from aubac.lanes import LANES
 from aubac.ordering.descent import Descent, cost_of
@@ -93,17 +94,36 @@ def optimize_order(
         (True, 0.0)
     """
     matrix = as_matrix(H)
-    n = matrix.shape[1]
-    chosen = as_delays(delays, n, low=1)
+    chosen = as_delays(delays, matrix.shape[1], low=1)
     max_size = as_integer(max_size, "max_size", low=1)
     as_choice(decoder, "the decoder", DECODERS)
+    frames = None if frames is None else as_integer(frames, "the number of frames")
+    budget = as_integer(budget, "the budget", low=1)
+    workers = as_integer(workers, "the number of workers", low=1)
+    generator, progress = as_generator(rng), as_progress(progress)
+    result = best_order(
+        matrix, chosen, max_size, generator, decoder, frames, budget, workers, progress
+    )
+    warn_if_incomplete(result.remaining)
+    return result
+
+
+def best_order(
+    matrix: Matrix,
+    chosen: Indices,
+    max_size: int,
+    generator: np.random.Generator,
+    decoder: str,
+    frames: int | None = None,
+    budget: int = BUDGET,
+    workers: int = 1,
+    progress: Progress = None,
+) -> OptimizedOrder:
+    """``optimize_order`` for checked arguments, and without the warning."""
+    n = matrix.shape[1]
     if frames is None:
         batches = SIMULATION_WORK[decoder] // (max(matrix.nnz, n, 500) * len(chosen) * LANES)
         frames = LANES * max(1, batches)
-    frames = as_integer(frames, "the number of frames")
-    budget = as_integer(budget, "the budget", low=1)
-    workers = as_integer(workers, "the number of workers", low=1)
-    generator = as_generator(rng)
 
     def measure(order: Indices) -> Simulation:
         return simulate(permute_columns(matrix, order), chosen, frames, decoder, workers, generator)
@@ -145,7 +165,6 @@ def optimize_order(
         remaining = StoppingSets(sets, chosen, max_size, max_size, winner.steps, budget)
     else:
         remaining = find_sets(reordered, chosen, max_size, budget)
-    warn_if_incomplete(remaining)
     if progress:
         progress(len(sizes) + 1, len(sizes) + 1)
     return OptimizedOrder(

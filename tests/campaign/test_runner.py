@@ -3,6 +3,7 @@ import os
 import re
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
@@ -10,7 +11,7 @@ import pytest
 
 import aubac
 from aubac import InputError, run_campaign
-from aubac.campaign import METHODS, runner
+from aubac.campaign import METHODS, runner, tasks
 from aubac.campaign.plan import read_plan
 from aubac.campaign.workers import Pool
 from aubac.codes.examples import HAMMING, WITH_4SET
@@ -209,7 +210,7 @@ def test_a_full_disk_costs_no_row(plan, unbroken, results, tmp_path, monkeypatch
 def test_few_batches_are_in_flight_however_many_tasks_there_are():
     class Job:
         def run_all(self, codes):
-            return [SimpleNamespace(code=code, seconds=0.01) for code in codes]
+            return tasks.Batch([SimpleNamespace(code=code, seconds=0.01) for code in codes], set())
 
     def submit(work):
         sent.append(len(work.args[0]))
@@ -218,9 +219,9 @@ def test_few_batches_are_in_flight_however_many_tasks_there_are():
     sent, codes = [], []
     with ThreadPoolExecutor(2) as threads:
         batches = runner._work_through({Job(): iter(range(10_000))}, Pool(submit, lambda: 4))
-        for received, rows in enumerate(batches):
+        for received, (_, batch) in enumerate(batches):
             assert len(sent) - received <= 4
-            codes += [row.code for row in rows]
+            codes += [row.code for row in batch.rows]
     assert sorted(codes) == list(range(10_000))
     assert max(sent) in (49, 50)
 
@@ -229,3 +230,23 @@ def test_a_code_that_cannot_be_built_names_its_task(plan):
     ensemble = {"columns": {9: 1}, "rate": 0.5}
     with pytest.raises(InputError, match="ensemble own, rcc, length 8: "):
         run_campaign(plan | {"ensemble": ensemble, "lengths": 8}, workers=1)
+
+
+def test_unfinished_searches_get_one_warning_from_the_driver(plan, monkeypatch):
+    monkeypatch.setattr(tasks, "best_order", partial(tasks.best_order, frames=0, budget=100))
+    plan = plan | {"methods": ["peg", "peg+optimize"], "lengths": 60}
+    with warnings.catch_warnings(action="error"):
+        assert read_plan(plan, None).jobs[1].run_all([0, 2]).unfinished == {0, 2}
+    with pytest.warns(aubac.IncompleteSearchWarning) as caught:
+        run_campaign(plan, workers=1)
+    assert [str(warning.message) for warning in caught] == [
+        "ensemble 2, peg+optimize, length 60: the search for stopping sets did not finish size 8 "
+        "for 3 of this run's codes, which count in the best order found"
+    ]
+
+
+def test_delay_0_with_the_optimiser_is_refused_before_any_row(plan, tmp_path):
+    plan = plan | {"methods": ["peg", "peg+optimize"], "delays": "0-3"}
+    with pytest.raises(InputError, match=r"'peg\+optimize' needs delays from 1"):
+        run_campaign(plan, tmp_path / "results.csv", workers=1)
+    assert not list(tmp_path.iterdir())
