@@ -4,7 +4,7 @@ import io
 import json
 import sys
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -26,7 +26,9 @@ SETS_LISTED = 1000
 
 def notify(kind: str, message: str) -> None:
     """One line on standard error, above any progress bar."""
-    tqdm.write(f"aubac: {kind}: {' '.join(message.splitlines())}", file=sys.stderr)
+    # Only a terminal has a bar to draw again below the line.
+    write: Callable[..., None] = tqdm.write if sys.stderr.isatty() else print
+    write(f"aubac: {kind}: {' '.join(message.splitlines())}", file=sys.stderr)
 
 
 def emit(as_json: bool, record: Mapping[str, Any], text: str) -> None:
@@ -41,10 +43,11 @@ def plain(value: Any) -> Any:
 @contextmanager
 def progress_bar(label: str, unit: str | None = None) -> Iterator[Progress]:
     """A bar on standard error. Without a unit, the steps are too uneven to foretell the end."""
-    # A log file gets a line of progress only now and then.
-    settings: dict[str, Any] = {} if sys.stderr.isatty() else {"delay": 30, "mininterval": 30}
-    if unit is None:
-        settings["bar_format"] = "{l_bar}{bar}| {elapsed}"
+    layout = "{l_bar}{bar}" + ("| {elapsed}" if unit is None else "{r_bar}")
+    settings: dict[str, Any] = {"bar_format": layout}
+    if not sys.stderr.isatty():
+        # A log file gets a whole line of progress, and only now and then.
+        settings = {"bar_format": f"{layout}\n", "delay": 30, "mininterval": 30}
     with tqdm(
         desc=label,
         total=1,
