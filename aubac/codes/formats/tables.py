@@ -72,6 +72,10 @@ def without_numbering(text: Text, reading: Reading) -> list[Line]:
         if reading.lifting is not None:
             reading.notices.append(f"line {lines[0].number} was taken for column numbers")
         lines, header = lines[1:], lines[0]
+    elif numbered and header is None:
+        reading.notices.append(
+            f"line {lines[0].number} was taken for shifts: delete it if it only numbers the columns"
+        )
     if header is None or len(lines) < 2 or len(lines[0].cells()) < 2:
         return lines
     has_corner = len(header.cells()) == len(lines[0].cells()) - 1

@@ -19,6 +19,11 @@ COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|(?<![0-9])%|%(?=\s*[A-Za-z])|//|^\s
 NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 DECIMAL_COMMA = re.compile(r"[+-]?[0-9]+(,[0-9]+([eE][+-]?[0-9]+)?)?")
 NOT_PLAIN = re.compile(r"[^0-9\s,-]")
+# A title may open with the code's size, as in "[7,4,3] Hamming code" or "12 x 24".
+SIZE_IN_TITLE = re.compile(
+    r"^[\s\"']*(\[+(?![01]\b)\d+(\s*,\s*\d+){1,2}\]+(?=[\s:-]*[A-Za-z])"
+    r"|\d+\s+(x|×|by)\s+(?![01]\b)\d+(?!\d|\s*[,;]?\s*-?\d))"
+)
 WRAPPING = str.maketrans("−–[]{}\"'", "--      ", "\ufeff\u200b")
 TRUTH = {"true": 1, "false": 0}
 ZERO_BLOCKS = ("-", "nan")
@@ -89,6 +94,7 @@ def bare_rows(line: str) -> list[str]:
     """The rows on one line, without the comment, quotes and brackets."""
     if not NOT_PLAIN.search(line):
         return [line]
+    line = SIZE_IN_TITLE.sub("size", line)
     line = re.sub(r"^\s*\w+\s*=\s*(?=[\[{])", "", COMMENT.split(line, maxsplit=1)[0])
     return [row.translate(WRAPPING) for row in re.split(r"[\]}]\s*,?\s*[\[{]", line)]
 

@@ -57,6 +57,8 @@ SAVED_AGAIN = {
     "comments with no space": lambda text: text.replace("\n", "% checked\n"),
     "title": lambda text: "My code, n = 7\n" + text,
     "title with numbers": lambda text: "Hamming 7 4\n" + text,
+    "title that opens with parameters": lambda text: "[7, 4, 3] Hamming code\n" + text,
+    "title that opens with the size": lambda text: "3 x 7\n" + text,
     "separator hint": lambda text: "sep=;\n" + text.replace(" ", ";"),
     "typeset": lambda text: numbers_as("{}", "\u00a0")(text).replace("-", "−"),
     "1.0": numbers_as("{}.0"),
@@ -146,7 +148,8 @@ def test_other_ways_to_write_shifts():
     assert np.array_equal(read(SHIFTS.replace("-1", "NaN"), lifting=3), LIFTED)
     assert np.array_equal(read("2 4 3\n" + SHIFTS), LIFTED)
     assert read("1 1 3\n0&1").tolist() == [[1, 1, 0], [0, 1, 1], [1, 0, 1]]
-    assert read("0 1 2\n0 2 1", lifting=3).shape == (6, 9)
+    with pytest.warns(FileNotice, match="line 1 was taken for shifts"):
+        assert read("0 1 2\n0 2 1", lifting=3).shape == (6, 9)
     assert read("3 1 5\n0 2 4").shape == (5, 15)
 
 
@@ -154,6 +157,7 @@ def test_other_ways_to_write_shifts():
     ("text", "message"),
     [
         ("", "the file is empty"),
+        ("1 x 1 0\n0 1 1 0\n1 1 0 0", "line 1: 'x' is not a number"),
         ("Dear reader,\nhello", "it holds no matrix"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "it is a binary file"),
         (ALIST.replace("\n3 0", "\n2 0"), "line 8: the two halves disagree: column 4 lists row 2"),
