@@ -38,7 +38,7 @@ DARK_COLORS = {
     "paper": "#121212",
 }
 EARLY, LATE = COLORS["blue"], COLORS["orange"]
-FAULT, GOOD = COLORS["red"], COLORS["green"]
+FAULT = COLORS["red"]
 INK, GREY, FAINT = COLORS["ink"], COLORS["grey"], COLORS["faint"]
 
 
