@@ -57,7 +57,7 @@ def ensemble_of(recipe: Recipe, rate: float) -> Ensemble:
     return ensemble
 
 
-def degrees_of(recipe: Recipe, n: int, m: int) -> tuple[Indices, Indices]:
+def degree_sequences(recipe: Recipe, n: int, m: int) -> tuple[Indices, Indices]:
     """The degrees of n columns and exactly m checks."""
     rate = 1 - m / n
     columns, equal_checks = Ensemble(recipe.columns, rate=rate).degrees(n)

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from aubac.analysis.diagnosis import degrees_of
 from aubac.codes.ensembles import Ensemble
 from aubac.codes.peg import grow_edges
 from aubac.codes.random import join_sockets
-from aubac.designing.recipes import Recipe, degrees_of
+from aubac.designing.recipes import Recipe, degree_sequences
 from aubac.errors import InputError
 from aubac.inputs import Indices, Matrix, Progress
 from aubac.lanes import LANES, new_buffer, unpack
@@ -53,14 +54,10 @@ class Candidate:
     @property
     def ensemble(self) -> Ensemble:
         """The degrees that the matrix has."""
+        columns, checks = degrees_of(self.matrix)
         m, n = self.matrix.shape
-        columns, checks = np.bincount(self.matrix.indices), np.diff(self.matrix.indptr)
-        return Ensemble(
-            *(
-                {degree: count / size for degree, count in enumerate(counts.tolist()) if count}
-                for counts, size in ((np.bincount(columns), n), (np.bincount(checks), m))
-            )
-        )
+        L = {degree: count / n for degree, count in columns.items()}
+        return Ensemble(L, {degree: count / m for degree, count in checks.items()})
 
     def pupe_moved_by(self, deviations: float) -> float:
         """The trial's PUPE, some standard deviations up or down. It stays above zero."""
@@ -89,7 +86,7 @@ class Workshop:
 
     def grow(self, recipe: Recipe, seconds: float) -> Matrix:
         """A graph by PEG, or a random one where PEG would take too long."""
-        columns, checks = degrees_of(recipe, self.n, self.m)
+        columns, checks = degree_sequences(recipe, self.n, self.m)
         cost = COST_OF_PEG_EDGE_PAIR * int(columns.sum()) * int((columns - 1).sum())
         if cost > seconds:
             return join_sockets(columns, checks, self.generator, even=True)

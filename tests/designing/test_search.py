@@ -3,7 +3,7 @@ import pytest
 from ldpc import mod2
 
 import aubac
-from aubac.designing.recipes import Recipe, degrees_of, ensemble_of
+from aubac.designing.recipes import Recipe, degree_sequences, ensemble_of
 
 
 @pytest.fixture(scope="module")
@@ -54,7 +54,7 @@ def test_odd_requests_get_a_code_with_the_right_number_of_checks(n, rate):
 def test_the_linear_program_raises_the_threshold_and_keeps_the_number_of_checks():
     equal, chosen = (ensemble_of(Recipe(50, 0, limit), 0.7) for limit in (None, 12))
     assert aubac.threshold(chosen) > aubac.threshold(equal) + 0.005
-    columns, checks = degrees_of(Recipe(50, 0, 12), 1000, 300)
+    columns, checks = degree_sequences(Recipe(50, 0, 12), 1000, 300)
     assert len(checks) == 300 and checks.sum() == columns.sum() == 1500 and checks.max() == 12
 
 
