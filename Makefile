@@ -6,6 +6,9 @@ INSTALLED := .venv/installed
 # Notebooks must run on the environment's own Python.
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
+# In a container the only user is often root, and JupyterLab starts for root only when asked.
+AS_ROOT := $(if $(filter 0,$(shell id -u)),--allow-root)
+
 .PHONY: book test lab serve lint data clean
 
 book: $(INSTALLED)  ## Run every chapter and build the site into _build/html
@@ -15,7 +18,7 @@ test: $(INSTALLED)  ## Run the tests, and compare each chapter's outputs with th
 	$(BIN)/pytest --nbval $(PYTEST_FLAGS)
 
 lab: $(INSTALLED)  ## Open the chapters in JupyterLab
-	$(BIN)/jupyter lab chapters/01-channel.ipynb --ServerApp.root_dir=.
+	$(BIN)/jupyter lab chapters/01-channel.ipynb --ServerApp.root_dir=. $(AS_ROOT)
 
 serve: $(INSTALLED)  ## Show the built site on this machine only
 	test -f _build/html/index.html || $(MAKE) book
