@@ -32,3 +32,13 @@ def matrix_of(rows: Indices, columns: Indices, shape: tuple[int, int]) -> Matrix
     """The matrix with a one at each (row, column), for distinct pairs inside the shape."""
     places = (np.asarray(rows, dtype=np.int32), np.asarray(columns, dtype=np.int32))
     return sparse.csr_array((np.ones(len(rows), dtype=np.uint8), places), shape=shape)
+
+
+def column_degrees(H: Matrix) -> Indices:
+    """The number of ones in each column."""
+    return np.bincount(H.indices, minlength=H.shape[1])
+
+
+def by_falling_degree(H: Matrix, order: Indices) -> Indices:
+    """The columns from the highest degree to the lowest, with equal ones in the given order."""
+    return order[np.argsort(-column_degrees(H)[order], kind="stable")]

@@ -1,5 +1,7 @@
 """Checks at the public boundary. Kernels trust whatever has passed through here."""
 
+import math
+import numbers
 import operator
 import os
 import re
@@ -103,6 +105,13 @@ def as_integer(value: Any, name: str, low: int = 0, high: int = 2**62) -> int:
         allowed = f"at least {low}" if number < low and high >= 2**62 else f"in {low}..{high}"
         raise InputError(f"{name} must be {allowed}, not {number}")
     return number
+
+
+def as_real(value: Any, name: str) -> float:
+    """A finite real number."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise InputError(f"{name} must be a finite number, not {value!r}")
+    return float(value)
 
 
 def as_choice(value: str, name: str, choices: Collection[str]) -> str:

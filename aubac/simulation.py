@@ -84,6 +84,11 @@ class Simulation:
         return f"PUPE {self.pupe:.2e}, 95 % interval {low:.2e} to {high:.2e} ({counts})"
 
 
+def pooled(first: Simulation, second: Simulation) -> Simulation:
+    """Two runs of one matrix at the same delays, as one."""
+    return Simulation(first.delays, first.frames + second.frames, first.failures + second.failures)
+
+
 def simulate(
     H: MatrixLike,
     delays: Delays = None,

@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from aubac.codes.ensembles import as_real
 from aubac.errors import InputError
-from aubac.inputs import as_integer, as_numbers
+from aubac.inputs import as_integer, as_numbers, as_real
 
 
 def fewest_distances(degree_one: int, m: int) -> int:

@@ -11,9 +11,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from aubac.codes.ensembles import Ensemble, as_distribution, as_ensemble, as_real, mean
+from aubac.codes.ensembles import Ensemble, as_distribution, as_ensemble, mean
 from aubac.errors import InputError
-from aubac.inputs import Floats, as_integer
+from aubac.inputs import Floats, as_integer, as_real
 
 CHANNEL_ERASURE_RATE = 0.5
 

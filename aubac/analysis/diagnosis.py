@@ -12,6 +12,7 @@ from aubac.analysis.distances import degree_one_per_check, distance_multiset
 from aubac.analysis.stopping import BUDGET, StoppingSets, find_sets
 from aubac.codes.ensembles import Ensemble
 from aubac.gf2 import rank
+from aubac.graph import by_falling_degree, column_degrees
 from aubac.inputs import (
     Delays,
     Matrix,
@@ -181,13 +182,9 @@ def diagnose(
     generator = as_generator(rng)
     advance = as_progress(progress) or (lambda done, total: None)
 
-    degrees = np.bincount(matrix.indices, minlength=n)
     shuffled = generator.permutation(n)
     # Sorting joins columns of like degree at small delays, which often helps peeling to start.
-    orders = {
-        "shuffled": shuffled,
-        "sorted": shuffled[np.argsort(-degrees[shuffled], kind="stable")],
-    }
+    orders = {"shuffled": shuffled, "sorted": by_falling_degree(matrix, shuffled)}
     given = simulate(matrix, chosen, frames, workers=workers, rng=generator)
     advance(1, 4)
     trials = {}
@@ -216,7 +213,7 @@ def diagnose(
 
 def degrees_of(H: Matrix) -> tuple[dict[int, int], dict[int, int]]:
     """How many columns, and how many checks, have each degree."""
-    sides = np.bincount(H.indices, minlength=H.shape[1]), np.diff(H.indptr)
+    sides = column_degrees(H), np.diff(H.indptr)
     columns, checks = (dict(sorted(Counter(side.tolist()).items())) for side in sides)
     return columns, checks
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aubac.errors import InputError
+from aubac.graph import column_degrees
 from aubac.inputs import Delays, Indices, Matrix, MatrixLike, as_delays, as_integer, as_matrix
 from aubac.jit import kernel
 
@@ -46,7 +47,7 @@ class DegreeOneSets(NamedTuple):
 def degree_one_sets_of(H: Matrix) -> DegreeOneSets:
     """The V_j of a matrix that has passed ``as_matrix``."""
     n = H.shape[1]
-    kept = np.flatnonzero(np.bincount(H.indices, minlength=n)[H.indices] == 1)
+    kept = np.flatnonzero(column_degrees(H)[H.indices] == 1)
     return DegreeOneSets(np.searchsorted(kept, H.indptr), H.indices[kept].astype(np.int64), n)
 
 

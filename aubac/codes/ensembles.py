@@ -1,15 +1,13 @@
 """Degree distributions, and the whole numbers that stand for them at one length."""
 
 import math
-import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from aubac.errors import InputError
-from aubac.inputs import Indices, as_integer
+from aubac.inputs import Indices, as_integer, as_real
 
 MAX_LENGTH = 10**7
 # Published tables print two or three digits, so their fractions seldom add up to exactly 1.
@@ -91,13 +89,6 @@ class Ensemble:
         if self.checks is None:
             return columns, (edges + np.arange(m, dtype=np.int64)) // m
         return columns, fit_checks(self.checks, m, edges)
-
-
-def as_real(value: Any, name: str) -> float:
-    """A finite real number."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
-        raise InputError(f"{name} must be a finite number, not {value!r}")
-    return float(value)
 
 
 def as_distribution(fractions: Mapping[int, float], side: str) -> dict[int, float]:

@@ -3,7 +3,7 @@
 import warnings
 from dataclasses import dataclass
 
-from aubac.codes.ensembles import Ensemble, as_real
+from aubac.codes.ensembles import Ensemble
 from aubac.decoding import DECODERS
 from aubac.designing.recipes import Recipe, first_recipes, varied
 from aubac.designing.workshop import Candidate, Workshop
@@ -19,6 +19,7 @@ from aubac.inputs import (
     as_generator,
     as_integer,
     as_progress,
+    as_real,
 )
 from aubac.simulation import Simulation
 

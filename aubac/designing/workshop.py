@@ -17,7 +17,7 @@ from aubac.ordering.descent import Descent
 from aubac.ordering.optimizer import valley_order
 from aubac.ordering.reordering import permute_columns
 from aubac.peeling import checks_of, peel_lanes
-from aubac.simulation import Simulation, simulate
+from aubac.simulation import Simulation, pooled, simulate
 
 # Seconds on one core of a current desktop, rounded up. Work is counted with these and never
 # timed, so that a seed gives the same code on every machine.
@@ -148,6 +148,5 @@ class Workshop:
 
     def try_further(self, candidate: Candidate, seconds: float) -> Candidate:
         """The candidate, with more frames in its trial."""
-        old, new = candidate.trial, self.measure(candidate.matrix, seconds)
-        trial = Simulation(old.delays, old.frames + new.frames, old.failures + new.failures)
+        trial = pooled(candidate.trial, self.measure(candidate.matrix, seconds))
         return replace(candidate, trial=trial)

@@ -7,6 +7,7 @@ import numpy as np
 
 from aubac.analysis.stopping import BUDGET, StoppingSets, find_sets, warn_if_incomplete
 from aubac.decoding import DECODERS
+from aubac.graph import by_falling_degree
 from aubac.inputs import (
     Delays,
     Indices,
@@ -179,9 +180,7 @@ def valley_order(H: Matrix, generator: np.random.Generator) -> Indices:
     At small delays this joins columns of like degree. The stacked matrix is then as irregular as
     it can be, which helps peeling to start.
     """
-    shuffled = generator.permutation(H.shape[1])
-    degrees = np.bincount(H.indices, minlength=H.shape[1])
-    falling = shuffled[np.argsort(-degrees[shuffled], kind="stable")]
+    falling = by_falling_degree(H, generator.permutation(H.shape[1]))
     return np.concatenate([falling[::2], falling[1::2][::-1]])
 
 

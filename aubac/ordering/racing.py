@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from aubac.inputs import Indices
-from aubac.simulation import Simulation
+from aubac.simulation import Simulation, pooled
 
 Measure: TypeAlias = Callable[[Indices], Simulation]
 """Simulates an order, each time with as many frames and with fresh ones."""
@@ -22,8 +22,8 @@ def failures_of(result: Simulation) -> int:
 def is_worse(first: Simulation, second: Simulation) -> bool:
     """Whether the first lost measurably more of equally many frames than the second."""
     excess = failures_of(first) - failures_of(second)
-    pooled = zip((first.failures + second.failures).tolist(), first.frames.tolist(), strict=True)
-    variance: float = sum(lost * (1 - lost / (2 * frames)) for lost, frames in pooled)
+    counts = zip((first.failures + second.failures).tolist(), first.frames.tolist(), strict=True)
+    variance: float = sum(lost * (1 - lost / (2 * frames)) for lost, frames in counts)
     return excess > 0 and excess**2 > MEASURABLE**2 * variance
 
 
@@ -53,9 +53,7 @@ def race(orders: dict[str, Indices], measure: Measure) -> str:
             break
         for name in running:
             new = measure(orders[name])
-            if old := totals.get(name):
-                new = Simulation(new.delays, old.frames + new.frames, old.failures + new.failures)
-            totals[name] = new
+            totals[name] = pooled(totals[name], new) if name in totals else new
         best = min(running, key=lambda name: failures_of(totals[name]))
         running = [name for name in running if not is_worse(totals[name], totals[best])]
         if running[0] == best:
